@@ -1,0 +1,23 @@
+//! The checked program ⟨Σ, C, R⟩ in a small core language, and the answers to its goals.
+//!
+//! Names are resolved, types are checked and every `fn` and `values` is lifted to a function of
+//! its own, so a solver needs nothing but this crate to run a program.
+
+mod answer;
+mod expr;
+mod primitive;
+mod program;
+mod rule;
+mod term;
+mod types;
+
+pub use answer::{Answer, Disequality};
+pub use expr::{Expr, Literal, Pattern};
+pub use primitive::Primitive;
+pub use program::{
+    Axiom, Builtins, Constructor, ConstructorId, Datatype, DatatypeId, Definition, Determinism,
+    Function, FunctionId, Notation, Origin, Program,
+};
+pub use rule::{Condition, Goal, HandlerRule, Head, HeadFate, Rule, Variable, VariableId};
+pub use term::{Term, TermId, Terms, Unknown};
+pub use types::{Type, TypeVariable};

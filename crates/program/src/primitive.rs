@@ -1,0 +1,60 @@
+/// An operation that the solvers implement themselves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Primitive {
+    Add,
+    Subtract,
+    Multiply,
+    Negate,
+    Divide,
+    Modulo,
+    /// `==` inside an expression, which gives a `Bool`.
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Failed,
+    /// `sort(list)`
+    Sort,
+    /// `mset(list)`, with its elements evaluated.
+    MsetOfList,
+    /// `set(list)`, with its elements evaluated.
+    SetOfList,
+    /// `elements(mset)`, sorted.
+    Elements,
+    /// `members(set)`, sorted and without repeats.
+    Members,
+    /// `member(x, set)`, for ground arguments.
+    Member,
+    /// `occurrences(x, mset)`, for ground arguments.
+    Occurrences,
+    /// `shortest(step, isGoal, start)`
+    Shortest,
+    /// `cheapest(step, estimate, isGoal, start)`
+    Cheapest,
+    /// `reachable(step, start)`
+    Reachable,
+}
+
+impl Primitive {
+    /// The primitive that the library declares as `primitive name : …`.
+    pub fn declared_as(name: &str) -> Option<Self> {
+        Some(match name {
+            "div" => Self::Divide,
+            "mod" => Self::Modulo,
+            "failed" => Self::Failed,
+            "sort" => Self::Sort,
+            "mset" => Self::MsetOfList,
+            "set" => Self::SetOfList,
+            "elements" => Self::Elements,
+            "members" => Self::Members,
+            "member" => Self::Member,
+            "occurrences" => Self::Occurrences,
+            "shortest" => Self::Shortest,
+            "cheapest" => Self::Cheapest,
+            "reachable" => Self::Reachable,
+            _ => return None,
+        })
+    }
+}
