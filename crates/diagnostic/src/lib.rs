@@ -1,7 +1,16 @@
 //! Source files, places in them, and the one diagnostic type with its renderer.
 
+mod characters;
+mod decode;
 mod diagnostic;
+mod json;
+mod nearest;
+mod render;
 mod source;
 
+pub use characters::{UNDECODED, is_blank, is_name_continuation, unexpected_character};
+pub use decode::{DecodeError, MAX_FILE_BYTES, decode, normalize};
 pub use diagnostic::{Diagnostic, Label, Severity};
-pub use source::{FileId, SourceFile, Sources, Span};
+pub use nearest::nearest;
+pub use render::{Colour, MAX_SHOWN, render_all};
+pub use source::{FileId, Location, SourceFile, Sources, Span};

@@ -1,14 +1,10 @@
+use std::fmt;
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use index_vec::IndexVec;
 
 index_vec::define_index_type! { pub struct FileId = u32; }
-
-/// A range of bytes in one source file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    pub file: FileId,
-    pub start: u32,
-    pub end: u32,
-}
 
 /// Every text that a span can point into.
 #[derive(Clone, Debug, Default)]
@@ -20,14 +16,92 @@ pub struct Sources {
 pub struct SourceFile {
     pub name: String,
     pub text: String,
+    /// Computed when first asked for, since most files never have a problem.
+    line_starts: OnceLock<Vec<usize>>,
+}
+
+/// A range of bytes in one source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// A place as people count it: from 1, in characters. It displays as `file:line:column`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Location<'a> {
+    pub file: &'a str,
+    pub line: usize,
+    pub column: usize,
 }
 
 impl Sources {
+    /// Adds a text as it is. Text from outside should pass [`decode`](crate::decode) or
+    /// [`normalize`](crate::normalize) first.
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        self.files.push(SourceFile { name: name.into(), text: text.into() })
+        let line_starts = OnceLock::new();
+        self.files.push(SourceFile { name: name.into(), text: text.into(), line_starts })
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id]
+    }
+
+    /// The text that `span` covers.
+    pub fn text(&self, span: Span) -> &str {
+        let file = self.file(span.file);
+        &file.text[file.clamp(span.start)..file.clamp(span.end.max(span.start))]
+    }
+
+    /// Where `span` starts.
+    pub fn location(&self, span: Span) -> Location<'_> {
+        let file = self.file(span.file);
+        let offset = file.clamp(span.start);
+        let (index, line) = file.line_at(offset);
+        let column = file.text[line.start..offset].chars().count() + 1;
+        Location { file: &file.name, line: index + 1, column }
+    }
+}
+
+impl SourceFile {
+    /// The nearest character boundary at or before `offset`.
+    pub(crate) fn clamp(&self, offset: u32) -> usize {
+        let mut offset = (offset as usize).min(self.text.len());
+        while !self.text.is_char_boundary(offset) {
+            offset -= 1;
+        }
+        offset
+    }
+
+    /// The index of the line that holds `offset`, and its bytes without the line break.
+    pub(crate) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
+        let starts = self.line_starts.get_or_init(|| {
+            [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
+        });
+        let index = starts.partition_point(|&start| start <= offset) - 1;
+        let end = starts.get(index + 1).map_or(self.text.len(), |next| next - 1);
+        (index, starts[index]..end)
+    }
+}
+
+impl Span {
+    pub fn new(file: FileId, bytes: Range<usize>) -> Self {
+        Self { file, start: bytes.start as u32, end: bytes.end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+impl fmt::Display for Location<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}:{}", self.file, self.line, self.column)
     }
 }

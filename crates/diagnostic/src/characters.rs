@@ -1,0 +1,53 @@
+//! What the lexers share: the characters that word processors and web pages leave in a program.
+
+use unicode_normalization::char::is_combining_mark;
+
+use crate::{Diagnostic, Span};
+
+/// Stands where [`decode`](crate::decode) met bytes that are not Unicode.
+pub const UNDECODED: char = char::REPLACEMENT_CHARACTER;
+
+/// White space of any kind, non-breaking and zero-width spaces included.
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace()
+        || matches!(character, '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{2060}' | '\u{FEFF}')
+}
+
+/// Whether `character` can stand in a name after its first letter.
+pub fn is_name_continuation(character: char) -> bool {
+    character.is_alphanumeric() || character == '_' || is_combining_mark(character)
+}
+
+/// The error for a character that starts no token, with its likely cause.
+pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
+    let replace = |what: &str, plain: &str| {
+        Diagnostic::error(span, format!("`{character}` is a typographic {what}"))
+            .with_help(format!("write {plain} instead; a word processor may have put it there"))
+    };
+    match character {
+        UNDECODED => Diagnostic::error(span, "this character is not valid UTF-8").with_help(
+            "the file seems to be in Latin-1 or another legacy code page; save it as UTF-8",
+        ),
+        '“' | '”' | '„' | '‟' | '«' | '»' | '″' => replace("quote", "a plain `\"`"),
+        '‘' | '’' | '‚' | '‛' | '′' | '´' => replace("quote", "a plain `'`"),
+        '−' => replace("minus sign", "a plain `-`"),
+        '‐' | '‑' | '‒' | '–' | '—' | '―' => replace("dash", "plain hyphens (`-`)"),
+        '×' | '∗' | '·' => replace("multiplication sign", "`*`"),
+        '！'..='～' => {
+            let plain = char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character);
+            Diagnostic::error(span, format!("`{character}` is a full-width character"))
+                .with_help(format!("write `{plain}` instead"))
+        }
+        _ if character.is_ascii_graphic() => {
+            Diagnostic::error(span, format!("unexpected character `{character}`"))
+        }
+        _ => Diagnostic::error(
+            span,
+            format!(
+                "unexpected character `{}` (U+{:04X})",
+                character.escape_debug(),
+                u32::from(character)
+            ),
+        ),
+    }
+}

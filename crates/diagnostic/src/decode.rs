@@ -1,0 +1,125 @@
+//! From the bytes of a file, however an editor saved them, to the text that the lexers read.
+
+use std::fmt;
+
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+
+use crate::UNDECODED;
+
+/// The size of the largest source file.
+pub const MAX_FILE_BYTES: usize = 32 << 20;
+
+/// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and [`normalize`]s it.
+///
+/// Bytes of a legacy code page become [`UNDECODED`], because the file does not say which page it
+/// is. A lexer skips them in comments and reports them elsewhere.
+pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    if bytes.len() > MAX_FILE_BYTES {
+        return Err(DecodeError::TooLarge);
+    }
+    let text = match bytes {
+        [0xFF, 0xFE, 0, 0, ..] | [(1..), 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
+        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, (1..), ..] => utf32(bytes, u32::from_be_bytes)?,
+        [0xFF, 0xFE, ..] | [(1..), 0] | [(1..), 0, _, _, ..] => utf16(bytes, u16::from_le_bytes)?,
+        [0xFE, 0xFF, ..] | [0, (1..), ..] => utf16(bytes, u16::from_be_bytes)?,
+        _ => String::from_utf8_lossy(bytes).into_owned(),
+    };
+    // DOS editors end a file with Ctrl-Z, and some tools pad it with zeros.
+    let text = text.trim_end_matches(['\u{1A}', '\0']);
+    if text.contains('\0') {
+        return Err(DecodeError::NotText);
+    }
+    Ok(normalize(text))
+}
+
+/// Drops a byte-order mark, ends every line with `\n`, and composes accents (NFC), so that names
+/// and signs such as `≠` are the same however they were typed.
+pub fn normalize(text: &str) -> String {
+    let text = text.trim_start_matches('\u{FEFF}');
+    let text = if text.contains('\r') {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.to_owned()
+    };
+    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        text
+    } else {
+        text.nfc().collect()
+    }
+}
+
+/// Why a file has no text. It displays as the end of a sentence that starts with the file's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DecodeError {
+    TooLarge,
+    NotText,
+}
+
+impl fmt::Display for DecodeError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooLarge => write!(
+                formatter,
+                "is larger than the limit of {} MiB for a source file",
+                MAX_FILE_BYTES >> 20
+            ),
+            Self::NotText => {
+                write!(formatter, "is not a text file; save it as plain text in UTF-8")
+            }
+        }
+    }
+}
+
+impl std::error::Error for DecodeError {}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, DecodeError> {
+    let (units, []) = bytes.as_chunks() else { return Err(DecodeError::NotText) };
+    let characters = char::decode_utf16(units.iter().copied().map(unit));
+    Ok(characters.map(|character| character.unwrap_or(UNDECODED)).collect())
+}
+
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, DecodeError> {
+    let (units, []) = bytes.as_chunks() else { return Err(DecodeError::NotText) };
+    units.iter().map(|&bytes| char::from_u32(unit(bytes)).ok_or(DecodeError::NotText)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{DecodeError, MAX_FILE_BYTES, decode};
+
+    const TEXT: &str = "café → α ≠ 𝔸\nx\n";
+
+    #[test]
+    fn every_unicode_encoding_gives_the_same_text() {
+        for mark in ["", "\u{FEFF}"] {
+            let text = format!("{mark}{TEXT}");
+            let encodings: [Vec<u8>; 5] = [
+                text.bytes().collect(),
+                text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+                text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+                text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+                text.chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+            ];
+            for bytes in encodings {
+                assert_eq!(decode(&bytes).as_deref(), Ok(TEXT));
+            }
+        }
+    }
+
+    #[test]
+    fn line_ends_and_accents_have_one_form() {
+        let saved = "cafe\u{301} → α =\u{338} 𝔸\r\nx\r\u{1A}";
+        assert_eq!(decode(saved.as_bytes()).as_deref(), Ok(TEXT));
+    }
+
+    #[test]
+    fn a_code_page_is_not_guessed() {
+        assert_eq!(decode(b"-- caf\xE9\nx").as_deref(), Ok("-- caf\u{FFFD}\nx"));
+    }
+
+    #[test]
+    fn binary_and_huge_files_are_refused() {
+        assert_eq!(decode(b"PK\x03\x04\0\0word/"), Err(DecodeError::NotText));
+        assert_eq!(decode(&vec![b' '; MAX_FILE_BYTES + 1]), Err(DecodeError::TooLarge));
+    }
+}
