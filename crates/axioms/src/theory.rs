@@ -21,3 +21,36 @@ pub enum Link {
     ElementFirst,
     RestFirst,
 }
+
+impl Theory {
+    /// The theory as `acrwl linearize` names it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Free => "free",
+            Self::Multiset(_) => "multiset",
+            Self::Set(_) => "set",
+            Self::Commutative => "commutative",
+            Self::Associative => "associative",
+            Self::AssociativeCommutative => "associative and commutative",
+            Self::General => "general",
+        }
+    }
+
+    /// The order of the arguments, if this is the theory of a multiset or a set.
+    pub fn link(self) -> Option<Link> {
+        match self {
+            Self::Multiset(link) | Self::Set(link) => Some(link),
+            _ => None,
+        }
+    }
+}
+
+impl Link {
+    /// The index of the element and that of the rest among the two arguments.
+    pub fn positions(self) -> (usize, usize) {
+        match self {
+            Self::ElementFirst => (0, 1),
+            Self::RestFirst => (1, 0),
+        }
+    }
+}

@@ -102,6 +102,14 @@ impl Expr {
 }
 
 impl Pattern {
+    /// The patterns directly inside this one, left to right.
+    pub fn arguments(&self) -> &[Pattern] {
+        match self {
+            Self::Construct(_, arguments) => arguments,
+            Self::Variable(_) | Self::Literal(_) => &[],
+        }
+    }
+
     /// Every occurrence of a variable, left to right.
     pub fn variables(&self) -> Vec<VariableId> {
         let mut found = Vec::new();

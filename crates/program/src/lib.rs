@@ -6,14 +6,17 @@
 mod answer;
 mod expr;
 mod primitive;
+mod print;
 mod program;
 mod rule;
+mod show;
 mod term;
 mod types;
 
 pub use answer::{Answer, Disequality};
 pub use expr::{Expr, Literal, Pattern};
 pub use primitive::Primitive;
+pub use print::{Printable, Shape};
 pub use program::{
     Axiom, Builtins, Constructor, ConstructorId, Datatype, DatatypeId, Definition, Determinism,
     Function, FunctionId, Notation, Origin, Program,

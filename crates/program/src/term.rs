@@ -46,7 +46,23 @@ struct Slice {
     end: u32,
 }
 
+impl<'a> Term<'a> {
+    /// The terms directly inside this one, left to right.
+    #[inline]
+    pub fn arguments(self) -> &'a [TermId] {
+        match self {
+            Self::Construct(_, arguments) | Self::Closure(_, arguments) => arguments,
+            _ => &[],
+        }
+    }
+}
+
 impl Terms {
+    pub fn with_capacity(nodes: usize) -> Self {
+        Self { nodes: IndexVec::with_capacity(nodes), arguments: Vec::with_capacity(nodes) }
+    }
+
+    #[inline]
     pub fn add(&mut self, term: Term<'_>) -> TermId {
         let node = match term {
             Term::Unknown(unknown) => Node::Unknown(unknown),
@@ -62,6 +78,7 @@ impl Terms {
         self.nodes.push(node)
     }
 
+    #[inline]
     pub fn get(&self, id: TermId) -> Term<'_> {
         let slice = |slice: &Slice| &self.arguments[slice.start as usize..slice.end as usize];
         match &self.nodes[id] {

@@ -1,0 +1,73 @@
+use acrwl_program::{ConstructorId, Pattern, Program};
+use index_vec::IndexVec;
+
+use crate::recognize::recognize;
+use crate::rewriting::Equation;
+use crate::{Mutation, Theory};
+
+/// What the axioms of one program say about each of its constructors.
+#[derive(Clone, Debug)]
+pub struct Theories {
+    theories: IndexVec<ConstructorId, Theory>,
+    mutations: IndexVec<ConstructorId, Vec<Mutation>>,
+    /// The same for constructors that mutations at the root turn into each other.
+    kin: IndexVec<ConstructorId, ConstructorId>,
+}
+
+impl Theories {
+    pub fn recognize(program: &Program) -> Self {
+        let constructors = &program.constructors;
+        let mut equations: IndexVec<ConstructorId, Vec<Equation>> =
+            constructors.iter().map(|_| Vec::new()).collect();
+        let mut mutations: IndexVec<ConstructorId, Vec<Mutation>> =
+            constructors.iter().map(|_| Vec::new()).collect();
+        for axiom in &program.axioms {
+            for (left, right) in [(&axiom.left, &axiom.right), (&axiom.right, &axiom.left)] {
+                let Pattern::Construct(root, _) = *left else { continue };
+                let equation = Equation { left: left.clone(), right: right.clone() }.renumbered();
+                if !equations[root].contains(&equation) {
+                    equations[root].push(equation);
+                    mutations[root].push(Mutation::linearize(left, right, &axiom.variables));
+                }
+            }
+        }
+        let theories = equations.iter_enumerated().map(|(id, own)| recognize(id, own)).collect();
+        Self { theories, kin: kin(&mutations), mutations }
+    }
+
+    /// Only the axioms that have `constructor` at the root of a side count.
+    #[inline]
+    pub fn of(&self, constructor: ConstructorId) -> Theory {
+        self.theories[constructor]
+    }
+
+    /// The rules of C→ whose left side starts with `constructor`, without repeats.
+    pub fn mutations(&self, constructor: ConstructorId) -> &[Mutation] {
+        &self.mutations[constructor]
+    }
+
+    /// Whether none or more mutations at the root can lead from one constructor to the other.
+    #[inline]
+    pub fn can_become(&self, from: ConstructorId, to: ConstructorId) -> bool {
+        self.kin[from] == self.kin[to]
+    }
+}
+
+fn kin(
+    mutations: &IndexVec<ConstructorId, Vec<Mutation>>,
+) -> IndexVec<ConstructorId, ConstructorId> {
+    let mut kin: IndexVec<ConstructorId, ConstructorId> = mutations.indices().collect();
+    for first in mutations.indices() {
+        let mut pending = if kin[first] == first { vec![first] } else { continue };
+        while let Some(constructor) = pending.pop() {
+            for mutation in &mutations[constructor] {
+                let next = mutation.result();
+                if kin[next] != first {
+                    kin[next] = first;
+                    pending.push(next);
+                }
+            }
+        }
+    }
+    kin
+}
