@@ -1,12 +1,24 @@
 //! What a program's axioms mean for a solver: the theory of each constructor, the rules C→, and
 //! canonical forms.
 
+mod answer_set;
+mod canonical;
+mod completion;
+mod egraph;
+mod encoding;
+mod general;
 mod linearize;
 mod recognize;
+mod renaming;
 mod rewriting;
+mod saturation;
+mod store;
 mod theories;
 mod theory;
+mod transfer;
 
+pub use answer_set::AnswerSet;
+pub use canonical::{Canonical, Canonicalizer};
 pub use linearize::{Mutation, show_linearized};
 pub use theories::Theories;
-pub use theory::{Link, Theory};
+pub use theory::{Law, Link, Theory};

@@ -7,8 +7,8 @@
 use acrwl_program::{ConstructorId, Notation, Pattern, Program, Variable, VariableId};
 use index_vec::IndexVec;
 
-use crate::rewriting::map_variables;
-use crate::{Theories, Theory};
+use crate::rewriting::{Equation, map_variables};
+use crate::{Law, Theories, Theory};
 
 /// One rule of C→: `left -> right <== x == x1, …`.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct Mutation {
     /// A variable's first occurrence in `left`, and the new variable that replaced a later one.
     pub equalities: Vec<(VariableId, VariableId)>,
     pub variables: IndexVec<VariableId, Variable>,
+    /// Which usual axiom of its constructor's theory this is, if any.
+    pub law: Option<Law>,
 }
 
 impl Mutation {
@@ -43,7 +45,7 @@ impl Mutation {
             equalities.push((variable, copy));
             Pattern::Variable(copy)
         });
-        Self { left, right: right.clone(), equalities, variables }
+        Self { left, right: right.clone(), equalities, variables, law: None }
     }
 
     /// The constructor at the root of the right side.
@@ -52,6 +54,15 @@ impl Mutation {
             Pattern::Construct(constructor, _) => constructor,
             _ => unreachable!("a strongly regular axiom does not collapse"),
         }
+    }
+
+    /// The oriented axiom that this rule was made from.
+    pub(crate) fn equation(&self) -> Equation {
+        let left = map_variables(&self.left, &mut |variable| {
+            let original = self.equalities.iter().find(|(_, copy)| *copy == variable);
+            Pattern::Variable(original.map_or(variable, |(first, _)| *first))
+        });
+        Equation { left, right: self.right.clone() }.renumbered()
     }
 
     /// The rule in the language's syntax.

@@ -11,7 +11,7 @@ use acrwl_program::{ConstructorId, Pattern, VariableId};
 use rustc_hash::FxHashSet;
 
 use crate::rewriting::{Equation, replacements, size, subterms};
-use crate::{Link, Theory};
+use crate::{Law, Link, Theory};
 
 /// How many terms the search for a proof of one law may visit.
 const PROOF_BUDGET: usize = 500;
@@ -32,7 +32,7 @@ pub(crate) fn recognize(constructor: ConstructorId, axioms: &[Equation]) -> Theo
     }
     let spells = |&theory: &Theory| {
         axioms.iter().all(|axiom| form(theory, &axiom.left) == form(theory, &axiom.right))
-            && laws(theory, constructor).iter().all(|law| follows(law, axioms))
+            && theory.laws().iter().all(|&law| follows(&equation(law, theory, constructor), axioms))
     };
     let candidates = [
         Theory::Multiset(Link::ElementFirst),
@@ -46,7 +46,7 @@ pub(crate) fn recognize(constructor: ConstructorId, axioms: &[Equation]) -> Theo
     candidates.into_iter().find(spells).unwrap_or(Theory::General)
 }
 
-fn laws(theory: Theory, constructor: ConstructorId) -> Vec<Equation> {
+pub(crate) fn equation(law: Law, theory: Theory, constructor: ConstructorId) -> Equation {
     let [x, y, z] = [0, 1, 2].map(|index| Pattern::Variable(VariableId::new(index)));
     let join = |first: &Pattern, second: &Pattern| {
         let mut arguments = vec![first.clone(), second.clone()];
@@ -55,19 +55,15 @@ fn laws(theory: Theory, constructor: ConstructorId) -> Vec<Equation> {
         }
         Pattern::Construct(constructor, arguments)
     };
-    let law = |left, right| Equation { left, right };
-    let exchange = law(join(&x, &join(&y, &z)), join(&y, &join(&x, &z)));
-    let absorption = law(join(&x, &join(&x, &z)), join(&x, &z));
-    let commutativity = law(join(&x, &y), join(&y, &x));
-    let associativity = law(join(&join(&x, &y), &z), join(&x, &join(&y, &z)));
-    match theory {
-        Theory::Multiset(_) => vec![exchange],
-        Theory::Set(_) => vec![exchange, absorption],
-        Theory::Commutative => vec![commutativity],
-        Theory::Associative => vec![associativity],
-        Theory::AssociativeCommutative => vec![commutativity, associativity],
-        Theory::Free | Theory::General => Vec::new(),
-    }
+    let (left, right) = match law {
+        Law::Exchange => (join(&x, &join(&y, &z)), join(&y, &join(&x, &z))),
+        Law::Absorb => (join(&x, &join(&x, &z)), join(&x, &z)),
+        Law::Repeat => (join(&x, &z), join(&x, &join(&x, &z))),
+        Law::Commute => (join(&x, &y), join(&y, &x)),
+        Law::NestRight => (join(&join(&x, &y), &z), join(&x, &join(&y, &z))),
+        Law::NestLeft => (join(&x, &join(&y, &z)), join(&join(&x, &y), &z)),
+    };
+    Equation { left, right }.renumbered()
 }
 
 /// A term over one binary constructor, in a form that is unique modulo a theory.

@@ -1,17 +1,19 @@
+use std::sync::Arc;
+
 use acrwl_program::{ConstructorId, Pattern, Program};
 use index_vec::IndexVec;
 
-use crate::recognize::recognize;
+use crate::recognize::{equation, recognize};
 use crate::rewriting::Equation;
 use crate::{Mutation, Theory};
 
-/// What the axioms of one program say about each of its constructors.
+/// What the axioms of one program say about each of its constructors. Cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Theories {
-    theories: IndexVec<ConstructorId, Theory>,
-    mutations: IndexVec<ConstructorId, Vec<Mutation>>,
+    theories: Arc<[Theory]>,
+    mutations: Arc<IndexVec<ConstructorId, Vec<Mutation>>>,
     /// The same for constructors that mutations at the root turn into each other.
-    kin: IndexVec<ConstructorId, ConstructorId>,
+    kin: Arc<IndexVec<ConstructorId, ConstructorId>>,
 }
 
 impl Theories {
@@ -31,14 +33,26 @@ impl Theories {
                 }
             }
         }
-        let theories = equations.iter_enumerated().map(|(id, own)| recognize(id, own)).collect();
-        Self { theories, kin: kin(&mutations), mutations }
+        let theories: Arc<[Theory]> =
+            equations.iter_enumerated().map(|(id, own)| recognize(id, own)).collect();
+        for (id, own) in mutations.iter_mut_enumerated() {
+            let theory = theories[id.index()];
+            for (mutation, axiom) in own.iter_mut().zip(&equations[id]) {
+                let mut laws = theory.laws().iter().copied();
+                mutation.law = laws.find(|&law| equation(law, theory, id) == *axiom);
+            }
+        }
+        Self { theories, kin: Arc::new(kin(&mutations)), mutations: Arc::new(mutations) }
     }
 
     /// Only the axioms that have `constructor` at the root of a side count.
     #[inline]
     pub fn of(&self, constructor: ConstructorId) -> Theory {
-        self.theories[constructor]
+        self.theories[constructor.index()]
+    }
+
+    pub(crate) fn constructors(&self) -> impl Iterator<Item = ConstructorId> + use<> {
+        (0..self.theories.len()).map(ConstructorId::new)
     }
 
     /// The rules of C→ whose left side starts with `constructor`, without repeats.

@@ -22,7 +22,36 @@ pub enum Link {
     RestFirst,
 }
 
+/// One orientation of a usual axiom of a well-known theory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Law {
+    /// `c(x, c(y, r)) -> c(y, c(x, r))`
+    Exchange,
+    /// `c(x, c(x, r)) -> c(x, r)`
+    Absorb,
+    /// `c(x, r) -> c(x, c(x, r))`
+    Repeat,
+    /// `c(x, y) -> c(y, x)`
+    Commute,
+    /// `c(c(x, y), z) -> c(x, c(y, z))`
+    NestRight,
+    /// `c(x, c(y, z)) -> c(c(x, y), z)`
+    NestLeft,
+}
+
 impl Theory {
+    /// The usual axioms of this theory, in both orientations.
+    pub fn laws(self) -> &'static [Law] {
+        match self {
+            Self::Multiset(_) => &[Law::Exchange],
+            Self::Set(_) => &[Law::Exchange, Law::Absorb, Law::Repeat],
+            Self::Commutative => &[Law::Commute],
+            Self::Associative => &[Law::NestRight, Law::NestLeft],
+            Self::AssociativeCommutative => &[Law::Commute, Law::NestRight, Law::NestLeft],
+            Self::Free | Self::General => &[],
+        }
+    }
+
     /// The theory as `acrwl linearize` names it.
     pub fn name(self) -> &'static str {
         match self {
@@ -33,6 +62,31 @@ impl Theory {
             Self::Associative => "associative",
             Self::AssociativeCommutative => "associative and commutative",
             Self::General => "general",
+        }
+    }
+
+    /// Whether nested uses of the constructor read as one list of operands.
+    pub(crate) fn flattens(self) -> bool {
+        !matches!(self, Self::Free | Self::Commutative | Self::General)
+    }
+
+    /// Puts flattened operands in order. The last one of a multiset or set is its tail.
+    pub(crate) fn arrange<T: Copy + Eq>(
+        self,
+        operands: &mut Vec<T>,
+        compare: impl FnMut(&T, &T) -> std::cmp::Ordering,
+    ) {
+        match self {
+            Self::Commutative | Self::AssociativeCommutative => operands.sort_unstable_by(compare),
+            Self::Multiset(_) | Self::Set(_) => {
+                let tail = operands.pop();
+                operands.sort_unstable_by(compare);
+                if matches!(self, Self::Set(_)) {
+                    operands.dedup();
+                }
+                operands.extend(tail);
+            }
+            Self::Free | Self::Associative | Self::General => {}
         }
     }
 

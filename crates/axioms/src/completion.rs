@@ -1,0 +1,150 @@
+//! Knuth-Bendix completion, within a budget.
+//!
+//! `S(P(x)) ~ Id(x)`, `P(S(x)) ~ Id(x)` and `Id(Id(x)) ~ Id(x)` have infinite classes. Read from
+//! large to small they overlap in `S(P(S(x)))`, which gives `Id(S(x)) -> S(Id(x))`, and likewise
+//! for `P`. With those two every overlap joins, so rewriting takes each class to one term.
+
+use std::cmp::Ordering;
+
+use acrwl_program::{Pattern, VariableId};
+use rustc_hash::FxHashMap;
+
+use crate::rewriting::{Equation, map_variables, replacements, size, subterms};
+
+/// How many rules one attempt may make, beyond one for each axiom.
+const RULE_BUDGET: usize = 60;
+/// How much larger than the largest axiom a rule may be.
+const SIZE_BUDGET: usize = 24;
+
+/// Rules that end, are confluent and have the same equality as `axioms`, if some are found.
+/// None of them makes a term larger.
+pub(crate) fn complete(axioms: &[Equation]) -> Option<Vec<Equation>> {
+    [(false, false), (true, false), (false, true), (true, true)].into_iter().find_map(
+        |(is_reversed, starts_right)| attempt(axioms, Order { is_reversed, starts_right }),
+    )
+}
+
+fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
+    let weight = |equation: &Equation| size(&equation.left) + size(&equation.right);
+    let heaviest = axioms.iter().map(weight).max()? + SIZE_BUDGET;
+    let mut budget = axioms.len() + RULE_BUDGET;
+    let mut rules: Vec<Equation> = Vec::new();
+    let mut pending = axioms.to_vec();
+    let mut unorientable = Vec::new();
+    // The lightest equation goes first, which is fair and finds the most useful rules early.
+    while let Some(index) = (0..pending.len()).min_by_key(|&index| weight(&pending[index])) {
+        let Equation { left, right } = pending.swap_remove(index);
+        let (left, right) = (normalize(&left, &rules), normalize(&right, &rules));
+        let rule = if left == right {
+            continue;
+        } else if order.is_greater(&left, &right) {
+            Equation { left, right }.renumbered()
+        } else if order.is_greater(&right, &left) {
+            Equation { left: right, right: left }.renumbered()
+        } else {
+            unorientable.push(Equation { left, right });
+            if unorientable.len() > RULE_BUDGET {
+                return None;
+            }
+            continue;
+        };
+        budget = budget.checked_sub(1).filter(|_| weight(&rule) <= heaviest)?;
+        let is_redundant =
+            |old: &mut Equation| subterms(&old.left).any(|term| rule.apply(term).is_some());
+        pending.extend(rules.extract_if(.., is_redundant));
+        pending.append(&mut unorientable);
+        rules.push(rule.clone());
+        for other in &rules {
+            pending.extend(critical_pairs(&rule, other));
+            pending.extend(critical_pairs(other, &rule));
+        }
+    }
+    unorientable.is_empty().then_some(rules)
+}
+
+fn normalize(term: &Pattern, rules: &[Equation]) -> Pattern {
+    let Pattern::Construct(constructor, arguments) = term else { return term.clone() };
+    let arguments = arguments.iter().map(|argument| normalize(argument, rules)).collect();
+    let term = Pattern::Construct(*constructor, arguments);
+    rules.iter().find_map(|rule| rule.apply(&term)).map_or(term, |next| normalize(&next, rules))
+}
+
+/// The two results of each term where `inner` overlaps the left side of `outer`.
+fn critical_pairs(outer: &Equation, inner: &Equation) -> Vec<Equation> {
+    let offset = size(&outer.left);
+    let apart = |side| map_variables(side, &mut |variable| Pattern::Variable(variable + offset));
+    let (left, right) = (apart(&inner.left), apart(&inner.right));
+    replacements(&outer.left, &|term| unify(term, &left).map(|unifier| (right.clone(), unifier)))
+        .into_iter()
+        .map(|(replaced, unifier)| Equation {
+            left: resolve(&replaced, &unifier),
+            right: resolve(&outer.right, &unifier),
+        })
+        .collect()
+}
+
+type Unifier = FxHashMap<VariableId, Pattern>;
+
+fn unify(left: &Pattern, right: &Pattern) -> Option<Unifier> {
+    let mut unifier = Unifier::default();
+    let mut pending = vec![(left.clone(), right.clone())];
+    while let Some((left, right)) = pending.pop() {
+        match (resolve(&left, &unifier), resolve(&right, &unifier)) {
+            (left, right) if left == right => {}
+            (Pattern::Variable(variable), term) | (term, Pattern::Variable(variable)) => {
+                if term.variables().contains(&variable) {
+                    return None;
+                }
+                unifier.insert(variable, term);
+            }
+            (Pattern::Construct(first, left), Pattern::Construct(second, right))
+                if first == second =>
+            {
+                pending.extend(left.into_iter().zip(right));
+            }
+            _ => return None,
+        }
+    }
+    Some(unifier)
+}
+
+fn resolve(term: &Pattern, unifier: &Unifier) -> Pattern {
+    map_variables(term, &mut |variable| {
+        unifier.get(&variable).map_or(Pattern::Variable(variable), |bound| resolve(bound, unifier))
+    })
+}
+
+/// By size, then by the first symbol that differs.
+#[derive(Clone, Copy)]
+struct Order {
+    /// Constructors that are declared later count as smaller.
+    is_reversed: bool,
+    /// Arguments are compared from the last to the first.
+    starts_right: bool,
+}
+
+impl Order {
+    /// Whether `left` is greater whatever its variables stand for.
+    fn is_greater(self, left: &Pattern, right: &Pattern) -> bool {
+        let (ours, theirs) = (left.variables(), right.variables());
+        let count = |all: &[VariableId], one| all.iter().filter(|&other| other == one).count();
+        if theirs.iter().any(|variable| count(&ours, variable) < count(&theirs, variable)) {
+            return false;
+        }
+        match (size(left).cmp(&size(right)), left, right) {
+            (Ordering::Greater, _, _) => true,
+            (Ordering::Less, _, _) => false,
+            (_, Pattern::Literal(left), Pattern::Literal(right)) => left > right,
+            (_, Pattern::Construct(first, left), Pattern::Construct(second, right)) => {
+                if first != second {
+                    return (first > second) != self.is_reversed;
+                }
+                let mut differences = left.iter().zip(right).filter(|(left, right)| left != right);
+                let difference =
+                    if self.starts_right { differences.next_back() } else { differences.next() };
+                difference.is_some_and(|(left, right)| self.is_greater(left, right))
+            }
+            _ => false,
+        }
+    }
+}
