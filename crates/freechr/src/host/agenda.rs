@@ -1,0 +1,167 @@
+//! The work that is still to do: the paper's query, and the queue for rules with priorities.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
+
+use super::Handle;
+use super::index::NodeId;
+use super::store::Store;
+
+/// Receives what a body adds to the query. Goals run in the order of adding, each to its end.
+#[derive(Debug)]
+pub struct Goals<'a, V> {
+    pub(crate) tasks: &'a mut Vec<Task<V>>,
+    pub(crate) store: &'a Store<V>,
+}
+
+impl<V> Goals<'_, V> {
+    /// Adds a new constraint.
+    #[inline]
+    pub fn push(&mut self, value: V) {
+        self.tasks.push(Task::Activate(value));
+    }
+
+    /// Indexes a changed constraint anew and makes it active again, unless it has been removed.
+    #[inline]
+    pub fn wake(&mut self, handle: Handle) {
+        self.tasks.push(Task::Wake { id: handle.id, slot: handle.slot });
+    }
+
+    /// Whether a constraint is in the store. Those that a rule removes are, until its body returns.
+    #[inline]
+    pub fn is_alive(&self, handle: Handle) -> bool {
+        self.store.is_alive(handle)
+    }
+
+    /// Asks for a call of [`Host::resume`](super::Host::resume) once the goals so far have run.
+    #[inline]
+    pub fn resume(&mut self) {
+        self.tasks.push(Task::Resume);
+    }
+}
+
+impl<V> Extend<V> for Goals<'_, V> {
+    fn extend<I: IntoIterator<Item = V>>(&mut self, values: I) {
+        self.tasks.extend(values.into_iter().map(Task::Activate));
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Task<V> {
+    Activate(V),
+    /// A handle, spread out so that the tag fits in its padding.
+    Wake {
+        id: u64,
+        slot: u32,
+    },
+    Resume,
+    /// Go on with the top frame.
+    Continue,
+}
+
+/// An active constraint on its way through its occurrences.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Activation {
+    pub handle: Handle,
+    /// A position among the occurrences of its class.
+    pub occurrence: usize,
+    /// Without priorities, the horizon of its searches. With them, its turn: the greatest is first.
+    pub stamp: u64,
+}
+
+/// An activation that waits.
+#[derive(Clone, Debug)]
+pub(crate) struct Frame {
+    pub activation: Activation,
+    pub rank: u32,
+    /// The pinned partners of its last firing. Empty if the occurrence is still to be started.
+    pub cursors: SmallVec<[NodeId; 4]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Agenda<V> {
+    /// The next task is last.
+    pub tasks: Vec<Task<V>>,
+    /// One for each `Task::Continue`.
+    pub frames: Vec<Frame>,
+    /// With priorities: the constraints stored or woken by the body that is running.
+    pub batch: Vec<Handle>,
+    /// With priorities: the waiting activations, the best on top.
+    pub queue: BinaryHeap<Frame>,
+    pub turns: u64,
+    sweep_at: usize,
+}
+
+impl<V> Agenda<V> {
+    const FIRST_SWEEP: usize = 64;
+
+    pub fn new() -> Self {
+        let (tasks, frames, batch, queue) = (Vec::new(), Vec::new(), Vec::new(), BinaryHeap::new());
+        Self { tasks, frames, batch, queue, turns: 0, sweep_at: Self::FIRST_SWEEP }
+    }
+
+    #[inline]
+    pub fn suspend(&mut self, frame: Frame, prioritized: bool, store: &mut Store<V>) {
+        if self.frames.len() + self.queue.len() >= self.sweep_at {
+            self.sweep(store);
+        }
+        if prioritized {
+            self.queue.push(frame);
+        } else {
+            self.frames.push(frame);
+            self.tasks.push(Task::Continue);
+        }
+    }
+
+    /// Drops the frames of removed constraints. Without this, a loop in which each constraint is
+    /// removed by its successor would grow the query for ever.
+    #[cold]
+    fn sweep(&mut self, store: &mut Store<V>) {
+        let mut frames = self.frames.iter();
+        self.tasks.retain(|task| match task {
+            Task::Continue => {
+                frames.next().is_some_and(|frame| store.is_alive(frame.activation.handle))
+            }
+            _ => true,
+        });
+        let mut survives = |frame: &Frame| {
+            let alive = store.is_alive(frame.activation.handle);
+            if !alive {
+                frame.cursors.iter().for_each(|&node| store.indexes.unpin(node));
+            }
+            alive
+        };
+        self.frames.retain(&mut survives);
+        self.queue.retain(&mut survives);
+        self.sweep_at =
+            Self::FIRST_SWEEP + 2 * (self.frames.len() + self.queue.len()) + self.tasks.len() / 4;
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.tasks.len() * size_of::<Task<V>>()
+            + (self.frames.len() + self.queue.len()) * size_of::<Frame>()
+            + self.batch.len() * size_of::<Handle>()
+    }
+}
+
+impl Ord for Frame {
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.rank.cmp(&self.rank).then(self.activation.stamp.cmp(&other.activation.stamp))
+    }
+}
+
+impl PartialOrd for Frame {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Frame {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Frame {}

@@ -1,0 +1,401 @@
+//! The refined semantics (Rechenberger and Frühwirth, *A refined operational semantics for
+//! FreeCHR*, Definition 9), with wake-ups and priorities added.
+//!
+//! With `subtract @ N \ M <=> N =< M | M - N`, the query `[6, 9]` *activates* 6, which finds no
+//! partner, *defaults* through its occurrences and is *dropped*. Then 9 is activated, finds 6, and
+//! the rule is *applied*: 9 leaves the store and 3 goes to the front of the query. The paper leaves
+//! the removed 9 in the query to be dropped later; here it goes at once, so loops need no memory.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::agenda::{Activation, Agenda, Frame, Goals, Task};
+use super::plan::Occurrence;
+use super::search::{Found, Position, Scope, Search};
+use super::store::Store;
+use super::{Handle, Host, Rules};
+
+/// A derivation in progress. It borrows nothing, and allocates little until it is used.
+#[derive(Clone, Debug)]
+pub struct Engine<V> {
+    rules: Arc<Rules>,
+    state: State<V>,
+}
+
+/// Why [`Engine::run`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Outcome<I> {
+    /// The query is empty, and no rule applies.
+    Finished,
+    /// The steps are used up.
+    Paused,
+    /// A callback interrupted. The next run repeats it.
+    Interrupted(I),
+}
+
+#[derive(Clone, Debug)]
+struct State<V> {
+    store: Store<V>,
+    agenda: Agenda<V>,
+    search: Search,
+    /// What the last run was in the middle of.
+    unfinished: Option<Unfinished>,
+    firings: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Unfinished {
+    Search(Activation, Entry),
+    Body { rule: usize },
+}
+
+/// The point at which an activation enters its current occurrence.
+#[derive(Clone, Copy, Debug)]
+enum Entry {
+    Start,
+    At(Position),
+    Guard,
+}
+
+type Flow<H> = ControlFlow<Outcome<<H as Host>::Interrupt>>;
+
+impl<V> Engine<V> {
+    /// An engine with an empty query and an empty store.
+    pub fn new(rules: Arc<Rules>) -> Self {
+        let (store, search) = (Store::new(&rules), Search::new(&rules));
+        let state = State { store, agenda: Agenda::new(), search, unfinished: None, firings: 0 };
+        Self { rules, state }
+    }
+
+    /// Puts values at the front of the query, to be activated in this order. Call it before the
+    /// first run or after one that finished.
+    pub fn extend_query(&mut self, values: impl IntoIterator<Item = V>) {
+        let tasks = &mut self.state.agenda.tasks;
+        let base = tasks.len();
+        tasks.extend(values.into_iter().map(Task::Activate));
+        tasks[base..].reverse();
+    }
+
+    /// Puts a call of [`Host::resume`] at the front of the query, for a host that runs its query as
+    /// it runs a body.
+    pub fn resume_host(&mut self) {
+        self.state.agenda.tasks.push(Task::Resume);
+    }
+
+    /// Runs until the derivation ends, the host interrupts, or `steps` is counted down to zero.
+    /// A step is one goal taken from the query or one candidate for a head.
+    pub fn run<H: Host<Value = V>>(
+        &mut self,
+        host: &mut H,
+        steps: &mut u64,
+    ) -> Outcome<H::Interrupt> {
+        let mut left = *steps;
+        let ControlFlow::Break(outcome) = self.state.run(&self.rules, host, &mut left);
+        *steps = left;
+        outcome
+    }
+
+    /// The constraints in the store, oldest first.
+    pub fn store(&self) -> Vec<(Handle, &V)> {
+        self.state.store.sorted()
+    }
+
+    /// The values in the store, oldest first.
+    pub fn into_store(self) -> Vec<V> {
+        self.state.store.into_sorted()
+    }
+
+    /// The values in the store, oldest first, and those still to be activated, the next one first.
+    pub fn into_store_and_query(mut self) -> (Vec<V>, Vec<V>) {
+        let tasks = std::mem::take(&mut self.state.agenda.tasks).into_iter().rev();
+        let query = tasks.filter_map(|task| match task {
+            Task::Activate(value) => Some(value),
+            _ => None,
+        });
+        (self.into_store(), query.collect())
+    }
+
+    /// The number of constraints in the store.
+    pub fn store_len(&self) -> usize {
+        self.state.store.len
+    }
+
+    /// The value of a constraint, unless it has been removed.
+    pub fn get(&self, handle: Handle) -> Option<&V> {
+        let store = &self.state.store;
+        store.is_alive(handle).then(|| store.slot(handle.slot).value())
+    }
+
+    /// Every value that the engine holds, each once, for a collector that moves them. Their classes
+    /// and keys must stay as they are.
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        let query = self.state.agenda.tasks.iter_mut().filter_map(|task| match task {
+            Task::Activate(value) => Some(value),
+            _ => None,
+        });
+        self.state.store.values_mut().chain(query)
+    }
+
+    /// The number of rule applications so far.
+    pub fn firings(&self) -> u64 {
+        self.state.firings
+    }
+
+    /// The number of constraints activated so far.
+    pub fn activations(&self) -> u64 {
+        self.state.store.next_id - 1
+    }
+
+    /// An estimate of the memory in use, without what the values point to. Its cost does not
+    /// depend on the size of the store.
+    pub fn bytes(&self) -> usize {
+        self.state.store.bytes() + self.state.agenda.bytes()
+    }
+}
+
+impl<V> State<V> {
+    fn run<H: Host<Value = V>>(
+        &mut self,
+        rules: &Rules,
+        host: &mut H,
+        steps: &mut u64,
+    ) -> ControlFlow<Outcome<H::Interrupt>, std::convert::Infallible> {
+        let mut unfinished = match self.unfinished.take() {
+            Some(Unfinished::Search(activation, entry)) => Some((activation, entry)),
+            Some(Unfinished::Body { rule }) => {
+                self.run_body(rules, host, rule)?;
+                None
+            }
+            None => None,
+        };
+        loop {
+            let next = match unfinished.take() {
+                None => self.next_activation(rules, host, steps)?,
+                next => next,
+            };
+            if let Some((activation, entry)) = next {
+                self.try_occurrences(rules, host, activation, entry, steps)?;
+            }
+        }
+    }
+
+    /// Takes one goal from the query, and returns the activation that it leads to, if any.
+    #[inline(always)]
+    fn next_activation<H: Host<Value = V>>(
+        &mut self,
+        rules: &Rules,
+        host: &mut H,
+        steps: &mut u64,
+    ) -> ControlFlow<Outcome<H::Interrupt>, Option<(Activation, Entry)>> {
+        let agenda = &mut self.agenda;
+        if agenda.tasks.is_empty() && agenda.batch.is_empty() && agenda.queue.is_empty() {
+            return ControlFlow::Break(Outcome::Finished);
+        }
+        if *steps == 0 {
+            return ControlFlow::Break(Outcome::Paused);
+        }
+        *steps -= 1;
+        let handle = match agenda.tasks.pop() {
+            Some(Task::Activate(value)) => {
+                let class = host.class(&value);
+                self.store.add(value, class)
+            }
+            Some(Task::Wake { id, slot }) if self.store.is_alive(Handle { id, slot }) => {
+                Handle { id, slot }
+            }
+            Some(Task::Wake { .. }) => return ControlFlow::Continue(None),
+            Some(Task::Resume) => {
+                self.resume_host(rules, host)?;
+                return ControlFlow::Continue(None);
+            }
+            Some(Task::Continue) => {
+                let frame = agenda.frames.pop();
+                return ControlFlow::Continue(frame.and_then(|frame| self.thaw(frame)));
+            }
+            None => {
+                self.schedule_batch(rules);
+                let frame = self.agenda.queue.pop();
+                return ControlFlow::Continue(frame.and_then(|frame| self.thaw(frame)));
+            }
+        };
+        if rules.prioritized {
+            self.store.publish(rules, host, handle);
+            agenda.batch.push(handle);
+            return ControlFlow::Continue(None);
+        }
+        let activation = Activation { handle, occurrence: 0, stamp: self.store.next_id };
+        ControlFlow::Continue(Some((activation, Entry::Start)))
+    }
+
+    /// Takes an active constraint through its occurrences until a rule fires or it is dropped.
+    #[inline(always)]
+    fn try_occurrences<H: Host<Value = V>>(
+        &mut self,
+        rules: &Rules,
+        host: &mut H,
+        mut activation: Activation,
+        mut entry: Entry,
+        steps: &mut u64,
+    ) -> Flow<H> {
+        let active = activation.handle.slot;
+        let occurrences = &rules.class(self.store.slot(active).class).occurrences;
+        self.search.horizon = activation.stamp;
+        while let Some(&number) = occurrences.get(activation.occurrence) {
+            let occurrence = &rules.occurrences[number as usize];
+            let rule = &rules.rules[occurrence.site.rule as usize];
+            let scope = Scope { store: &self.store, occurrence, rule };
+            let found = match entry {
+                Entry::Start if rules.prioritized && self.must_yield(occurrence, activation) => {
+                    let frame =
+                        Frame { activation, rank: occurrence.rank, cursors: SmallVec::new() };
+                    self.agenda.suspend(frame, true, &mut self.store);
+                    return ControlFlow::Continue(());
+                }
+                Entry::Start => self.search.start(&scope, host, active, steps),
+                Entry::At(position) => self.search.resume(&scope, host, active, position, steps),
+                Entry::Guard => {
+                    let heads = self.store.tuple(&self.search.chosen[..rule.heads]);
+                    match host.guard(occurrence.site.rule as usize, heads) {
+                        Ok(true) => Found::Match,
+                        Ok(false) => {
+                            let partners = occurrence.partners.len();
+                            entry = Entry::At(self.search.position_after(&self.store, partners));
+                            continue;
+                        }
+                        Err(interrupt) => Found::Interrupted(interrupt),
+                    }
+                }
+            };
+            let (stopped_at, outcome) = match found {
+                Found::Match => return self.apply(rules, host, activation, occurrence),
+                Found::Nothing => {
+                    activation.occurrence += 1;
+                    entry = Entry::Start;
+                    continue;
+                }
+                Found::Paused(position) => (Entry::At(position), Outcome::Paused),
+                Found::Interrupted(interrupt) => (Entry::Guard, Outcome::Interrupted(interrupt)),
+            };
+            self.unfinished = Some(Unfinished::Search(activation, stopped_at));
+            return ControlFlow::Break(outcome);
+        }
+        self.store.publish(rules, host, activation.handle);
+        ControlFlow::Continue(())
+    }
+
+    #[inline(always)]
+    fn apply<H: Host<Value = V>>(
+        &mut self,
+        rules: &Rules,
+        host: &mut H,
+        mut activation: Activation,
+        occurrence: &Occurrence,
+    ) -> Flow<H> {
+        let number = occurrence.site.rule;
+        let rule = &rules.rules[number as usize];
+        self.firings += 1;
+        host.fired(number as usize, self.store.tuple(&self.search.chosen[..rule.heads]));
+        if !occurrence.removes_active {
+            self.store.publish(rules, host, activation.handle);
+            if self.search.needs_history(&self.store, rule) {
+                self.store.record_firing(number, &self.search.chosen[..rule.heads]);
+            }
+            let cursors = SmallVec::from_slice(&self.search.cursors[..occurrence.partners.len()]);
+            cursors.iter().for_each(|&node| self.store.indexes.pin(node));
+            activation.occurrence += usize::from(cursors.is_empty());
+            let frame = Frame { activation, rank: occurrence.rank, cursors };
+            self.agenda.suspend(frame, rules.prioritized, &mut self.store);
+        }
+        self.run_body(rules, host, number as usize)
+    }
+
+    #[inline(always)]
+    fn run_body<H: Host<Value = V>>(
+        &mut self,
+        rules: &Rules,
+        host: &mut H,
+        number: usize,
+    ) -> Flow<H> {
+        let rule = &rules.rules[number];
+        let tasks = &mut self.agenda.tasks;
+        let base = tasks.len();
+        let heads = self.store.tuple(&self.search.chosen[..rule.heads]);
+        if let Err(interrupt) = host.body(number, heads, &mut Goals { tasks, store: &self.store }) {
+            tasks.truncate(base);
+            self.unfinished = Some(Unfinished::Body { rule: number });
+            return ControlFlow::Break(Outcome::Interrupted(interrupt));
+        }
+        for &head in &rule.removed {
+            self.store.remove(self.search.chosen[head]);
+        }
+        self.accept_goals(rules, host, base);
+        ControlFlow::Continue(())
+    }
+
+    #[inline]
+    fn resume_host<H: Host<Value = V>>(&mut self, rules: &Rules, host: &mut H) -> Flow<H> {
+        let tasks = &mut self.agenda.tasks;
+        let base = tasks.len();
+        if let Err(interrupt) = host.resume(&mut Goals { tasks, store: &self.store }) {
+            tasks.truncate(base);
+            tasks.push(Task::Resume);
+            return ControlFlow::Break(Outcome::Interrupted(interrupt));
+        }
+        self.accept_goals(rules, host, base);
+        ControlFlow::Continue(())
+    }
+
+    /// All woken constraints are indexed anew before the first of them looks for the others.
+    #[inline(always)]
+    fn accept_goals<H: Host<Value = V>>(&mut self, rules: &Rules, host: &mut H, base: usize) {
+        let goals = &mut self.agenda.tasks[base..];
+        for task in &*goals {
+            if let Task::Wake { id, slot } = *task
+                && self.store.is_alive(Handle { id, slot })
+            {
+                self.store.reindex(rules, host, Handle { id, slot });
+            }
+        }
+        match goals {
+            [] | [_] => {}
+            [first, second] => std::mem::swap(first, second),
+            _ => goals.reverse(),
+        }
+    }
+
+    /// Takes up a frame again, unless its constraint has been removed.
+    #[inline]
+    fn thaw(&mut self, Frame { activation, cursors, .. }: Frame) -> Option<(Activation, Entry)> {
+        let entry = self.store.is_alive(activation.handle).then(|| match cursors.len() {
+            0 => Entry::Start,
+            partners => {
+                self.search.cursors.iter_mut().zip(&cursors).for_each(|(to, from)| *to = *from);
+                Entry::At(self.search.position_after(&self.store, partners))
+            }
+        });
+        cursors.iter().for_each(|&node| self.store.indexes.unpin(node));
+        Some((activation, entry?))
+    }
+
+    /// Queues the constraints of a finished body, so that the leftmost has the first turn.
+    fn schedule_batch(&mut self, rules: &Rules) {
+        while let Some(handle) = self.agenda.batch.pop() {
+            let occurrences = &rules.class(self.store.slot(handle.slot).class).occurrences;
+            let Some(&first) = occurrences.first() else { continue };
+            self.agenda.turns += 1;
+            let activation = Activation { handle, occurrence: 0, stamp: self.agenda.turns };
+            let rank = rules.occurrences[first as usize].rank;
+            let frame = Frame { activation, rank, cursors: SmallVec::new() };
+            self.agenda.suspend(frame, true, &mut self.store);
+        }
+    }
+
+    /// Whether a waiting activation goes before this one at this occurrence.
+    fn must_yield(&self, occurrence: &Occurrence, activation: Activation) -> bool {
+        let ours = Frame { activation, rank: occurrence.rank, cursors: SmallVec::new() };
+        self.agenda.queue.peek().is_some_and(|best| *best > ours)
+    }
+}
