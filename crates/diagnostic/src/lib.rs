@@ -5,6 +5,7 @@ mod decode;
 mod diagnostic;
 mod json;
 mod nearest;
+mod problems;
 mod render;
 mod source;
 
@@ -12,5 +13,6 @@ pub use characters::{UNDECODED, is_blank, is_name_continuation, unexpected_chara
 pub use decode::{DecodeError, MAX_FILE_BYTES, decode, normalize};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use nearest::nearest;
+pub use problems::Problems;
 pub use render::{Colour, MAX_SHOWN, render_all};
 pub use source::{FileId, Location, SourceFile, Sources, Span};

@@ -1,0 +1,147 @@
+use acrwl_diagnostic::Diagnostic;
+use chumsky::primitive::choice;
+use chumsky::{IterParser, Parser};
+
+use super::expressions::{conditions, expr};
+use super::types::type_expr;
+use super::{Grammar, Parse, arguments, build, commas, name, token};
+use crate::token::Token;
+use crate::{
+    ConstructorDeclaration, DeclarationKind, ExprId, HandlerRule, Name, Rule, Signature,
+    SignatureKind, TypeId,
+};
+
+pub(crate) fn declaration<'a>() -> Grammar<'a, DeclarationKind> {
+    let (expr, type_expr) = (expr(), type_expr());
+    let import = token(Token::Import).ignore_then(name(Token::Upper)).map(DeclarationKind::Import);
+    let private = token(Token::Private)
+        .ignore_then(commas(name(Token::Lower).or(name(Token::Upper))))
+        .map(DeclarationKind::Private);
+    let alias =
+        type_head(Token::Type).then(type_expr.clone()).map(|((name, parameters), definition)| {
+            DeclarationKind::Alias { name, parameters, definition }
+        });
+    let axiom = token(Token::Axiom)
+        .ignore_then(expr.clone())
+        .then_ignore(token(Token::Tilde))
+        .then(expr.clone())
+        .map(|(left, right)| DeclarationKind::Axiom { left, right });
+    let handler = token(Token::Handler)
+        .ignore_then(name(Token::Lower))
+        .then_ignore(token(Token::Colon))
+        .then(type_expr.clone())
+        .then(handler_rule(expr.clone()).repeated().collect())
+        .map(|((name, element), rules)| DeclarationKind::Handler { name, element, rules });
+    let goal = token(Token::Goal).ignore_then(commas(expr.clone())).map(DeclarationKind::Goal);
+    choice((
+        rule(expr).map(DeclarationKind::Rule).boxed(),
+        signature(type_expr.clone()).map(DeclarationKind::Signature).boxed(),
+        data(type_expr).boxed(),
+        import.boxed(),
+        private.boxed(),
+        alias.boxed(),
+        axiom.boxed(),
+        handler.boxed(),
+        goal.boxed(),
+    ))
+    .boxed()
+}
+
+/// A goal that stands alone, as on the command line.
+pub(crate) fn goal<'a>() -> Grammar<'a, DeclarationKind> {
+    commas(expr()).map(DeclarationKind::Goal).boxed()
+}
+
+/// `keyword Name [params] "="`
+fn type_head<'a>(keyword: Token) -> impl Parse<'a, (Name, Vec<Name>)> {
+    token(keyword)
+        .ignore_then(name(Token::Upper))
+        .then(arguments(name(Token::Lower)))
+        .then_ignore(token(Token::Equals))
+}
+
+fn data<'a>(type_expr: Grammar<'a, TypeId>) -> impl Parse<'a, DeclarationKind> {
+    let constructor = name(Token::Upper)
+        .then(arguments(type_expr))
+        .map(|(name, fields)| ConstructorDeclaration { name, fields });
+    type_head(Token::Data)
+        .then(constructor.separated_by(token(Token::Bar)).allow_leading().at_least(1).collect())
+        .map(|((name, parameters), constructors)| DeclarationKind::Data {
+            name,
+            parameters,
+            constructors,
+        })
+}
+
+fn signature<'a>(type_expr: Grammar<'a, TypeId>) -> impl Parse<'a, Signature> {
+    let kind = token(Token::Det)
+        .to(SignatureKind::Det)
+        .or(token(Token::Primitive).to(SignatureKind::Primitive));
+    kind.or_not()
+        .then(commas(name(Token::Lower)))
+        .then_ignore(token(Token::Colon))
+        .then(token(Token::Arrow).or_not())
+        .then(type_expr)
+        .map(|(((kind, names), arrow), declared)| Signature {
+            kind: kind.unwrap_or(SignatureKind::Plain),
+            names,
+            constant: arrow.is_some(),
+            declared,
+        })
+}
+
+fn rule<'a>(expr: Grammar<'a, ExprId>) -> impl Parse<'a, Rule> {
+    token(Token::Default)
+        .or_not()
+        .then(name(Token::Lower))
+        .then(arguments(expr.clone()))
+        .then_ignore(token(Token::Arrow))
+        .then(expr.clone())
+        .then(conditions(expr))
+        .map(|((((default, name), patterns), body), conditions)| Rule {
+            default: default.is_some(),
+            name,
+            patterns,
+            body,
+            conditions,
+        })
+}
+
+fn handler_rule<'a>(expr: Grammar<'a, ExprId>) -> Grammar<'a, HandlerRule> {
+    let heads = commas(expr.clone())
+        .then(token(Token::Backslash).ignore_then(commas(expr.clone())).or_not());
+    let arrow =
+        build(token(Token::Simplify).or(token(Token::Propagate)), |_, arrow, span| (arrow, span));
+    // Only a `|` after them tells that the first expressions are a guard.
+    let right = commas(expr.clone()).then(token(Token::Bar).ignore_then(expr).or_not());
+    let rule = name(Token::Lower).then_ignore(token(Token::At)).then(heads).then(arrow).then(right);
+    build(rule, |builder, (((name, heads), (arrow, arrow_span)), (mut guard, body)), span| {
+        let (kept, removed) = match (heads, arrow) {
+            ((removed, None), Token::Simplify) => (Vec::new(), removed),
+            ((kept, None), _) => (kept, Vec::new()),
+            ((kept, Some(removed)), _) => (kept, removed),
+        };
+        if arrow == Token::Propagate && !removed.is_empty() {
+            builder.report(
+                Diagnostic::error(
+                    arrow_span,
+                    "a rule with `==>` removes nothing, so it has no `\\`",
+                )
+                .with_help("write `<=>` to remove the heads after the `\\`"),
+            );
+        }
+        let body = body.unwrap_or_else(|| {
+            let last = guard.remove(guard.len() - 1);
+            if let Some(&first) = guard.first() {
+                let span = builder.tree[first].span.to(span);
+                builder.report(
+                    Diagnostic::error(span, "the body of a handler rule is one list")
+                        .with_help("write `[a, b]`, or `guard | [a, b]` if there is a guard"),
+                );
+            }
+            last
+        });
+        HandlerRule { name, kept, removed, guard, body, span }
+    })
+    .boxed()
+}

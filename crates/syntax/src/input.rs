@@ -1,0 +1,98 @@
+use acrwl_diagnostic::{FileId, Problems};
+
+use crate::lexer::lex;
+use crate::token::Token;
+use crate::{DeclarationKind, SignatureKind, Symbols, layout, parse_goal, parse_module};
+
+/// What a text typed at a prompt is. It may still have mistakes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// Blanks and comments.
+    Empty,
+    Goal,
+    Declarations,
+    /// Declarations that end with a signature or a handler, so that rules are likely to follow.
+    OpenDeclarations,
+    /// It stops in the middle of something.
+    Incomplete,
+}
+
+/// Tells a prompt what to do with the lines that it has read so far.
+pub fn classify(text: &str) -> Input {
+    let file = FileId::new(0);
+    let lexed = lex(text, file);
+    let (Some((&first, following)), Some(last)) = (lexed.tokens.split_first(), lexed.spans.last())
+    else {
+        return Input::Empty;
+    };
+    let keyword = layout::keyword(&text[lexed.spans[0].range()], following);
+    let names = following.iter().take_while(|token| matches!(token, Token::Comma | Token::Lower));
+    let declares = first == Token::Lower
+        && match (keyword, following) {
+            (Some(Token::Goal), _) => false,
+            (Some(Token::Axiom), _) => {
+                following.contains(&Token::Tilde) || following.first() == Some(&Token::Upper)
+            }
+            (Some(_), [Token::Lower | Token::Upper, ..]) => true,
+            (_, [Token::Comma, ..]) => following.get(names.count()) == Some(&Token::Colon),
+            (_, [Token::Equals, ..]) => false,
+            _ => layout::defines_function(following),
+        };
+
+    let (mut symbols, mut problems) = (Symbols::default(), Problems::default());
+    let parse = if declares { parse_module } else { parse_goal };
+    let tree = parse(text, file, &mut symbols, &mut problems);
+    let stops_early = problems.finish().first().is_some_and(|error| error.span.start == last.end);
+    match tree.declarations.last().map(|declaration| &declaration.kind) {
+        _ if stops_early => Input::Incomplete,
+        _ if !declares => Input::Goal,
+        Some(DeclarationKind::Handler { .. }) => Input::OpenDeclarations,
+        Some(DeclarationKind::Signature(signature))
+            if signature.kind != SignatureKind::Primitive =>
+        {
+            Input::OpenDeclarations
+        }
+        _ => Input::Declarations,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Input, classify};
+
+    #[test]
+    fn tells_what_a_prompt_has_read() {
+        let cases: [(Input, &[&str]); 5] = [
+            (Input::Empty, &["", "  -- note\n"]),
+            (
+                Input::Goal,
+                &[
+                    "f(x)",
+                    "a, b",
+                    "goal x == 1",
+                    "data == 1",
+                    "map(fn(x) -> x, [])",
+                    "1 + )",
+                    "x = 1",
+                ],
+            ),
+            (
+                Input::Declarations,
+                &["f(x) -> x", "goal -> 1", "import Search", "f : Int\nf -> 1", "f -> )"],
+            ),
+            (
+                Input::OpenDeclarations,
+                &["f, g : Int", "det f : Int", "handler h : Int\n  a @ 0 <=> []"],
+            ),
+            (
+                Input::Incomplete,
+                &["f(x) ->", "[1,\n 2", "data T =", "if a then b", "axiom A", "x == 1,"],
+            ),
+        ];
+        for (expected, texts) in cases {
+            for text in texts {
+                assert_eq!(classify(text), expected, "{text}");
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! Cuts the tokens into declarations by their indentation.
+
+use std::ops::Range;
+
+use acrwl_diagnostic::Span;
+
+use crate::MAX_NESTING;
+use crate::lexer::Lexed;
+use crate::token::Token;
+
+/// The tokens of one declaration.
+pub(crate) struct Chunk {
+    pub tokens: Range<usize>,
+    /// A token at the margin that can only continue a declaration.
+    pub unindented: Option<usize>,
+}
+
+/// A declaration starts at the margin, which is column 1 unless the whole text is indented.
+pub(crate) fn split(lexed: &Lexed) -> Vec<Chunk> {
+    let mut chunks: Vec<Chunk> = Vec::new();
+    let mut margin = usize::MAX;
+    for line in &lexed.lines {
+        let first = line.first_token;
+        let token = lexed.tokens[first];
+        match chunks.last_mut() {
+            Some(_) if line.indent > margin || token.closes() || token == Token::Bar => {}
+            Some(open) if only_continues(token, lexed.tokens[first - 1]) => {
+                open.unindented.get_or_insert(first);
+            }
+            open => {
+                if let Some(open) = open {
+                    open.tokens.end = first;
+                }
+                chunks.push(Chunk { tokens: first..lexed.tokens.len(), unindented: None });
+                margin = line.indent;
+            }
+        }
+    }
+    chunks
+}
+
+fn only_continues(token: Token, previous: Token) -> bool {
+    match token {
+        Token::Lower | Token::Invalid | Token::Values => false,
+        _ if token.starts_operand() => !(previous.is_leaf() || previous.closes()),
+        _ => true,
+    }
+}
+
+/// Words such as `goal` and `type` are keywords only where they start a declaration that does not
+/// define a function of that name. Everywhere else they are names.
+pub(crate) fn keyword(word: &str, following: &[Token]) -> Option<Token> {
+    let keyword = match word {
+        "import" => Token::Import,
+        "private" => Token::Private,
+        "data" => Token::Data,
+        "type" => Token::Type,
+        "axiom" => Token::Axiom,
+        "det" => Token::Det,
+        "primitive" => Token::Primitive,
+        "default" => Token::Default,
+        "handler" => Token::Handler,
+        "goal" => Token::Goal,
+        _ => return None,
+    };
+    (!defines_function(following)).then_some(keyword)
+}
+
+/// Whether the tokens after a name make it the start of a rule or a signature.
+pub(crate) fn defines_function(following: &[Token]) -> bool {
+    match following {
+        [Token::Arrow | Token::Colon | Token::Comma | Token::Equals, ..] => true,
+        [Token::OpenParen, ..] => {
+            let mut depth = 0;
+            let close = following.iter().position(|token| {
+                depth = depth + token.opens() - usize::from(token.closes());
+                depth == 0
+            });
+            close.is_some_and(|close| following.get(close + 1) == Some(&Token::Arrow))
+        }
+        _ => false,
+    }
+}
+
+/// The first token that would take the parser's recursion past the limit.
+pub(crate) fn first_too_deep(tokens: &[Token]) -> Option<usize> {
+    // The depth inside each open bracket, before any `if`, `let` or arrow of its current item.
+    let mut floors = Vec::new();
+    let mut depth = 0;
+    tokens.iter().position(|&token| {
+        match token {
+            Token::If | Token::Let | Token::Arrow => depth += 1,
+            Token::Comma | Token::At => depth = floors.last().copied().unwrap_or(0),
+            _ if token.closes() => depth = floors.pop().map_or(0, |floor: usize| floor - 1),
+            _ if token.opens() > 0 => {
+                depth += 1;
+                floors.extend(std::iter::repeat_n(depth, token.opens()));
+            }
+            _ => {}
+        }
+        depth > MAX_NESTING
+    })
+}
+
+/// The comments on the lines directly above `span`, and those inside it or after its last token.
+pub(crate) fn comments_of(text: &str, comments: &[Span], span: Span) -> [Range<usize>; 2] {
+    let line_breaks = |from: u32, to: u32| text[from as usize..to as usize].matches('\n').count();
+    let inside = comments.partition_point(|comment| comment.start < span.start);
+    let mut end = comments.partition_point(|comment| comment.start < span.end);
+    let after = text[span.end as usize..].trim_start_matches([' ', '\t']);
+    end += usize::from(after.starts_with("--"));
+
+    let (mut start, mut below) = (inside, span.start);
+    while let Some(comment) = comments[..start].last() {
+        let before = text[..comment.start as usize].trim_end_matches([' ', '\t']);
+        let gap = text[..below as usize].trim_end().len().max(comment.start as usize) as u32;
+        let own_line = before.is_empty() || before.ends_with('\n');
+        if !own_line || gap > comment.end || line_breaks(comment.end, below) != 1 {
+            break;
+        }
+        (start, below) = (start - 1, comment.start);
+    }
+    [start..inside, inside..end]
+}

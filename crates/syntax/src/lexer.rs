@@ -1,0 +1,201 @@
+use std::ops::Range;
+
+use acrwl_diagnostic::{
+    Diagnostic, FileId, Span, UNDECODED, is_blank, is_name_continuation, unexpected_character,
+};
+
+use crate::literal::unescape;
+use crate::token::{RESERVED, Token};
+
+/// The most digits in one number.
+const MAX_DIGITS: usize = 1_000_000;
+
+const TAB_WIDTH: usize = 8;
+
+/// A text as tokens. `spans` runs parallel to `tokens`.
+#[derive(Default)]
+pub(crate) struct Lexed {
+    pub tokens: Vec<Token>,
+    pub spans: Vec<Span>,
+    /// The lines that have tokens.
+    pub lines: Vec<Line>,
+    pub comments: Vec<Span>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Line {
+    pub first_token: usize,
+    pub indent: usize,
+}
+
+/// What is wrong with an invalid token.
+enum Flaw {
+    Character,
+    Fraction,
+    LettersInNumber,
+    LongNumber,
+    Unclosed,
+    NotOneCharacter,
+    Escape(Range<usize>),
+    Undecoded(usize),
+}
+
+pub(crate) fn lex(text: &str, file: FileId) -> Lexed {
+    let mut lexed = Lexed::default();
+    let mut indent = Some(0);
+    let mut at = 0;
+    while let Some(character) = text[at..].chars().next() {
+        let rest = &text[at..];
+        if is_blank(character) {
+            indent = match character {
+                '\n' => Some(0),
+                '\t' => indent.map(|indent| (indent / TAB_WIDTH + 1) * TAB_WIDTH),
+                '\u{C}' => indent,
+                _ => indent.map(|indent| indent + usize::from(character.is_whitespace())),
+            };
+            at += character.len_utf8();
+        } else if rest.starts_with("--") {
+            let end = at + rest.find('\n').unwrap_or(rest.len());
+            lexed.comments.push(Span::new(file, at..end));
+            at = end;
+        } else {
+            if let Some(indent) = indent.take() {
+                lexed.lines.push(Line { first_token: lexed.tokens.len(), indent });
+            }
+            let (token, length) = scan(rest, character);
+            lexed.tokens.push(token.unwrap_or(Token::Invalid));
+            lexed.spans.push(Span::new(file, at..at + length));
+            at += length;
+        }
+    }
+    lexed
+}
+
+/// The token at the start of `text`, and its length.
+fn scan(text: &str, first: char) -> (Result<Token, Flaw>, usize) {
+    match first {
+        '0'..='9' => number(text),
+        '"' | '\'' => quoted(text, first),
+        _ if first.is_alphabetic() || first == '_' => {
+            let (token, length) = word(text, first);
+            (Ok(token), length)
+        }
+        _ => match Token::sign(text) {
+            Some((token, length)) => (Ok(token), length),
+            None => (Err(Flaw::Character), first.len_utf8()),
+        },
+    }
+}
+
+fn word(text: &str, first: char) -> (Token, usize) {
+    let length = span_of(text, is_name_continuation);
+    if let Some(&(_, token)) = RESERVED.iter().find(|(word, _)| *word == &text[..length]) {
+        return (token, length);
+    }
+    let length = length + span_of(&text[length..], |next| next == '\'');
+    let token = match &text[..length] {
+        "_" => Token::Wildcard,
+        "values" if text[length..].trim_start_matches([' ', '\t']).starts_with('(') => {
+            Token::Values
+        }
+        _ if first.is_uppercase() => Token::Upper,
+        _ => Token::Lower,
+    };
+    (token, length)
+}
+
+fn number(text: &str) -> (Result<Token, Flaw>, usize) {
+    let digits = span_of(text, |next| next.is_ascii_digit());
+    let letters = span_of(&text[digits..], is_name_continuation);
+    match text.as_bytes()[digits..] {
+        _ if letters > 0 => (Err(Flaw::LettersInNumber), digits + letters),
+        [b'.', b'0'..=b'9', ..] => {
+            let fraction = span_of(&text[digits + 1..], |next| next.is_ascii_digit());
+            (Err(Flaw::Fraction), digits + 1 + fraction)
+        }
+        _ if digits > MAX_DIGITS => (Err(Flaw::LongNumber), digits),
+        _ => (Ok(Token::Int), digits),
+    }
+}
+
+fn quoted(text: &str, quote: char) -> (Result<Token, Flaw>, usize) {
+    let mut escaped = false;
+    let end = 1 + span_of(&text[1..], |next| {
+        let inside = next != '\n' && (escaped || next != quote);
+        escaped = !escaped && next == '\\';
+        inside
+    });
+    if !text[end..].starts_with(quote) {
+        return (Err(Flaw::Unclosed), end);
+    }
+    let token = match (text[..end].find(UNDECODED), unescape(&text[1..end])) {
+        (Some(at), _) => Err(Flaw::Undecoded(at)),
+        (_, Err(escape)) => Err(Flaw::Escape(escape.start + 1..escape.end + 1)),
+        _ if quote == '"' => Ok(Token::Text),
+        (_, Ok(value)) if value.chars().count() == 1 => Ok(Token::Char),
+        _ => Err(Flaw::NotOneCharacter),
+    };
+    (token, end + 1)
+}
+
+/// The length of the longest start of `text` whose characters all pass `test`.
+fn span_of(text: &str, mut test: impl FnMut(char) -> bool) -> usize {
+    text.find(|next| !test(next)).unwrap_or(text.len())
+}
+
+/// The error for the invalid token at `span`. Scanning again costs less than keeping a flood.
+pub(crate) fn explain_invalid(text: &str, span: Span) -> Diagnostic {
+    let rest = &text[span.start as usize..];
+    let first = rest.chars().next().unwrap_or(UNDECODED);
+    let part = |bytes: Range<usize>| {
+        Span::new(span.file, span.start as usize + bytes.start..span.start as usize + bytes.end)
+    };
+    match scan(rest, first).0.err().unwrap_or(Flaw::Character) {
+        Flaw::Character => {
+            let error = unexpected_character(first, span);
+            match foreign_sign(rest) {
+                Some(help) => error.with_help(help),
+                None => error,
+            }
+        }
+        Flaw::Fraction => Diagnostic::error(span, "numbers are whole: there are no fractions")
+            .with_help("count in a smaller unit, such as cents"),
+        Flaw::LettersInNumber => Diagnostic::error(span, "a number is made of digits only")
+            .with_help("a name starts with a letter, and a product is written `2 * x`"),
+        Flaw::LongNumber => Diagnostic::error(
+            span,
+            format!("this number has more than the limit of {MAX_DIGITS} digits"),
+        ),
+        Flaw::Unclosed => match text[span.range()].char_indices().find(|(_, c)| "“”‘’".contains(*c))
+        {
+            Some((at, quote)) => unexpected_character(quote, part(at..at + quote.len_utf8())),
+            None => Diagnostic::error(span, format!("the closing `{first}` is missing")).with_help(
+                "a string or character ends on the line where it starts; `\\n` is a line break",
+            ),
+        },
+        Flaw::NotOneCharacter => {
+            Diagnostic::error(span, "single quotes hold exactly one character")
+                .with_help("a string is written with double quotes: \"text\"")
+        }
+        Flaw::Escape(bytes) => Diagnostic::error(part(bytes), "this is not a valid escape")
+            .with_help(r#"the escapes are \n \t \r \0 \\ \' \" and \u{3B1}"#),
+        Flaw::Undecoded(at) => unexpected_character(UNDECODED, part(at..at + UNDECODED.len_utf8())),
+    }
+}
+
+/// Advice for a sign that other languages have.
+fn foreign_sign(text: &str) -> Option<&'static str> {
+    Some(match text.as_bytes() {
+        [b'!', b'=', ..] => "\"not equal\" is written `/=`",
+        [b'!', ..] => "negation is written `not(x)`",
+        [b'#', ..] | [b'/', b'/' | b'*', ..] => "a comment starts with `--`",
+        [b'%', ..] => "a remainder is written `mod(a, b)`, and a comment starts with `--`",
+        [b'/', ..] => "a quotient is written `div(a, b)`",
+        [b'&', ..] => "\"and\" is written `&&`, or `,` between conditions",
+        [b';', ..] => "nothing ends a declaration; conditions are joined by `,` and choices by `?`",
+        [b'.', b'.', ..] => "the numbers from `a` to `b` are `range(a, b)`",
+        [b'.', ..] => "a declaration or goal has no full stop, and names have no module prefix",
+        [b'`', ..] => "a function is called as `f(a, b)`",
+        _ => return None,
+    })
+}

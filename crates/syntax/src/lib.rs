@@ -1,0 +1,36 @@
+//! From the text of an `.acrwl` file to a tree.
+//!
+//! The lexer makes tokens, the layout rule cuts them into declarations, and a chumsky grammar parses
+//! each declaration alone, so one mistake hides no other. Expressions and types live in arenas.
+
+mod builder;
+mod explain;
+mod grammar;
+mod input;
+mod layout;
+mod lexer;
+mod literal;
+mod parse;
+mod symbol;
+mod token;
+mod tree;
+
+pub use input::{Input, classify};
+pub use parse::{parse_goal, parse_module};
+pub use symbol::{Name, Symbol, Symbols};
+pub use tree::{
+    Brackets, ConstructorDeclaration, Declaration, DeclarationKind, Expr, ExprId, ExprKind,
+    HandlerRule, Operator, Rule, Signature, SignatureKind, Tree, TypeExpr, TypeId, TypeKind,
+};
+
+/// How deep an expression, a pattern or a written type may be.
+pub const MAX_NESTING: usize = 20_000;
+
+/// The error for going past [`MAX_NESTING`].
+pub fn too_deep(span: acrwl_diagnostic::Span) -> acrwl_diagnostic::Diagnostic {
+    let message = format!("this is nested more than {MAX_NESTING} levels deep, which is the limit");
+    acrwl_diagnostic::Diagnostic::error(span, message).with_help(
+        "each bracket, operator, `if`, `let` and `fn` is a level, and so is each element of a \
+         pattern; move a part into a function of its own",
+    )
+}

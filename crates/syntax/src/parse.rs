@@ -1,0 +1,154 @@
+use acrwl_diagnostic::{Diagnostic, FileId, MAX_FILE_BYTES, Problems, Span};
+use chumsky::Parser;
+use chumsky::inspector::SimpleState;
+
+use crate::builder::Builder;
+use crate::explain::{Stop, Unit};
+use crate::grammar::{self, Grammar};
+use crate::lexer::{explain_invalid, lex};
+use crate::token::Token;
+use crate::{Declaration, DeclarationKind, Symbols, Tree, layout, too_deep};
+
+/// Parses a file. A declaration with a mistake is reported and kept as [`DeclarationKind::Broken`].
+pub fn parse_module(
+    text: &str,
+    file: FileId,
+    symbols: &mut Symbols,
+    problems: &mut Problems,
+) -> Tree {
+    if refuse_size(text, file, problems) {
+        return Tree::default();
+    }
+    let mut lexed = lex(text, file);
+    let chunks = layout::split(&lexed);
+    for chunk in &chunks {
+        let first = chunk.tokens.start;
+        let following = &lexed.tokens[first + 1..chunk.tokens.end];
+        if let Some(keyword) = layout::keyword(&text[lexed.spans[first].range()], following) {
+            lexed.tokens[first] = keyword;
+        }
+    }
+
+    let grammar = grammar::declaration();
+    let mut builder = SimpleState(Builder::new(text, symbols));
+    for chunk in chunks {
+        let (tokens, spans) = (&lexed.tokens[chunk.tokens.clone()], &lexed.spans[chunk.tokens]);
+        let parsed = parse(&grammar, Unit::Declaration, tokens, spans, &mut builder);
+        let parsed = match chunk.unindented {
+            Some(token) if parsed.is_ok() => Err(unindented(lexed.spans[token])),
+            _ => parsed,
+        };
+        let kind = parsed.unwrap_or_else(|error| {
+            problems.push(error);
+            broken(tokens, &mut builder)
+        });
+        let span = spans[0].to(spans[spans.len() - 1]);
+        let [comments_above, comments_within] = layout::comments_of(text, &lexed.comments, span);
+        builder.tree.declarations.push(Declaration { kind, span, comments_above, comments_within });
+    }
+    Tree { comments: lexed.comments.clone(), ..builder.0.tree }
+}
+
+/// Parses `conds`, laid out in any way, into a tree whose one declaration is that goal. The tree
+/// has no declaration if the text has a mistake.
+pub fn parse_goal(
+    text: &str,
+    file: FileId,
+    symbols: &mut Symbols,
+    problems: &mut Problems,
+) -> Tree {
+    if refuse_size(text, file, problems) {
+        return Tree::default();
+    }
+    let lexed = lex(text, file);
+    // A goal copied from a file may come with its keyword.
+    let skipped = usize::from(matches!(lexed.tokens[..], [Token::Lower, next, ..]
+        if &text[lexed.spans[0].range()] == "goal" && next.starts_operand() && next != Token::OpenParen));
+    let (tokens, spans) = (&lexed.tokens[skipped..], &lexed.spans[skipped..]);
+    let (Some(first), Some(last)) = (spans.first(), spans.last()) else {
+        let error = Diagnostic::error(Span::new(file, 0..0), "the goal is empty");
+        problems.push(
+            error.with_help("a goal is an expression or conditions, such as `xs ++ [2] == [1, 2]`"),
+        );
+        return Tree::default();
+    };
+    let mut builder = SimpleState(Builder::new(text, symbols));
+    match parse(&grammar::goal(), Unit::Goal, tokens, spans, &mut builder) {
+        Ok(kind) => {
+            let span = first.to(*last);
+            let goal = Declaration { kind, span, comments_above: 0..0, comments_within: 0..0 };
+            builder.tree.declarations.push(goal);
+        }
+        Err(error) => problems.push(error),
+    }
+    builder.0.tree
+}
+
+fn parse<'a>(
+    grammar: &Grammar<'a, DeclarationKind>,
+    unit: Unit,
+    tokens: &'a [Token],
+    spans: &'a [Span],
+    builder: &mut SimpleState<Builder<'a>>,
+) -> Result<DeclarationKind, Diagnostic> {
+    builder.spans = spans;
+    if let Some(invalid) = tokens.iter().position(|&token| token == Token::Invalid) {
+        return Err(explain_invalid(builder.text, spans[invalid]));
+    }
+    if let Some(deep) = layout::first_too_deep(tokens) {
+        return Err(too_deep(spans[deep]));
+    }
+    let parsed = grammar.parse_with_state(tokens, builder).into_result();
+    match (parsed, builder.problem.take()) {
+        (Ok(kind), None) => Ok(kind),
+        (Ok(_), Some(problem)) => Err(problem),
+        (Err(failures), _) => {
+            Err(Stop { text: builder.text, unit, tokens, spans, failure: failures[0] }.explain())
+        }
+    }
+}
+
+/// Guesses what a declaration that does not parse was meant to define.
+fn broken(tokens: &[Token], builder: &mut Builder<'_>) -> DeclarationKind {
+    let (mut types, mut constructors, mut functions) = (Vec::new(), Vec::new(), Vec::new());
+    let spans = builder.spans;
+    let mut names = tokens.iter().zip(spans).enumerate();
+    match tokens {
+        // Without `data`, `Colour = Red | Green` still looks like a datatype.
+        [Token::Data | Token::Type, ..] | [Token::Upper, Token::Equals, ..] => {
+            for (index, (_, &span)) in names.filter(|(_, (token, _))| **token == Token::Upper) {
+                let list = if index <= 1 { &mut types } else { &mut constructors };
+                list.push(builder.name(span));
+            }
+        }
+        [Token::Goal | Token::Axiom | Token::Import | Token::Private, ..] => {}
+        [first, ..] => {
+            if matches!(first, Token::Det | Token::Primitive | Token::Default | Token::Handler) {
+                names.next();
+            }
+            while let Some((_, (Token::Lower, &span))) = names.next() {
+                functions.push(builder.name(span));
+                if !matches!(names.next(), Some((_, (Token::Comma, _)))) {
+                    break;
+                }
+            }
+        }
+        [] => {}
+    }
+    DeclarationKind::Broken { types, constructors, functions }
+}
+
+fn unindented(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this line continues a declaration, so it must be indented")
+        .with_help("a line that starts in column 1 starts a new declaration")
+}
+
+fn refuse_size(text: &str, file: FileId, problems: &mut Problems) -> bool {
+    // Decoding can make a text longer than its file.
+    let refused = text.len() > 3 * MAX_FILE_BYTES;
+    if refused {
+        let message = format!("this text {}", acrwl_diagnostic::DecodeError::TooLarge);
+        problems.push(Diagnostic::error(Span::new(file, 0..0), message));
+    }
+    refused
+}
