@@ -1,0 +1,232 @@
+//! Integers, ordering and the other primitives, which go beyond the paper.
+//!
+//! Each acts as the rule `a + b -> x + y <== a == x, b == y`, whose right side is computed once
+//! `x` and `y` are known.
+
+use std::cmp::Ordering;
+
+use acrwl_diagnostic::Diagnostic;
+use acrwl_program::{ConstructorId, Literal, Primitive, Term, TermId, Terms, Unknown};
+use num_bigint::BigInt;
+use num_integer::Integer;
+use rustc_hash::FxHashMap;
+
+use crate::calculus::{Calculus, End};
+use crate::goal::{Goal, Statement};
+use crate::step::{RuleName, Step};
+use crate::term::{Callee, Head, Node};
+
+const UNBOUND: &str = "this needs a value, but got an unbound variable";
+pub(crate) const UNDECIDED: &str =
+    "cannot tell whether two values are equal: their axioms gave no canonical form";
+
+/// Data terms of a goal, copied for the parts of acrwl that know nothing of goals.
+#[derive(Default)]
+pub(crate) struct Exported {
+    pub terms: Terms,
+    done: FxHashMap<Node, TermId>,
+    pub has_unknown: bool,
+}
+
+impl Calculus<'_> {
+    pub fn evaluate_operands(
+        &mut self,
+        goal: &mut Goal,
+        statement: Statement,
+        side: usize,
+    ) -> Result<Step, End> {
+        let call = statement.sides[side];
+        let Head::Call(Callee::Primitive(primitive, site)) = self.arena.head(call) else {
+            unreachable!("only primitives have operands")
+        };
+        let mut statements = Vec::new();
+        let mut operands = self.arena.arguments(call).to_vec();
+        for operand in &mut operands {
+            *operand = self.value_of(goal, *operand, &mut statements);
+        }
+        let ready = self.arena.add(Head::Call(Callee::Ready(primitive, site)), &operands);
+        if statements.is_empty() {
+            return self.compute(goal, statement.with_side(side, ready), side);
+        }
+        statements.push(statement.with_side(side, ready));
+        self.push(goal, statements);
+        Ok(RuleName::Operands.into())
+    }
+
+    pub fn compute(
+        &mut self,
+        goal: &mut Goal,
+        statement: Statement,
+        side: usize,
+    ) -> Result<Step, End> {
+        let call = statement.sides[side];
+        let Head::Call(Callee::Ready(primitive, site)) = self.arena.head(call) else {
+            unreachable!("only primitives are computed")
+        };
+        let operands = self.arena.arguments(call).to_vec();
+        let result = self.result(goal, primitive, &operands).map_err(|message| {
+            End::Stopped(Box::new(Diagnostic::error(self.arena.sites[site], message)))
+        })?;
+        self.push(goal, vec![statement.with_side(side, result)]);
+        Ok(RuleName::Primitive.into())
+    }
+
+    fn result(
+        &mut self,
+        goal: &Goal,
+        primitive: Primitive,
+        operands: &[Node],
+    ) -> Result<Node, &'static str> {
+        let builtins = self.program.builtins;
+        let test = match primitive {
+            Primitive::Less => Ordering::is_lt,
+            Primitive::LessOrEqual => Ordering::is_le,
+            Primitive::Greater => Ordering::is_gt,
+            Primitive::GreaterOrEqual => Ordering::is_ge,
+            Primitive::MsetOfList => {
+                let items = self.items(goal, operands[0])?;
+                return Ok(self.chain(builtins.mset_cons, &items, builtins.mset_nil));
+            }
+            Primitive::SetOfList => {
+                let items = self.items(goal, operands[0])?;
+                return Ok(self.chain(builtins.set_cons, &items, builtins.set_nil));
+            }
+            Primitive::Sort | Primitive::Elements | Primitive::Members => {
+                let items = self.items(goal, operands[0])?;
+                let items = self.sorted(goal, &items, primitive == Primitive::Members)?;
+                return Ok(self.chain(builtins.list_cons, &items, builtins.list_nil));
+            }
+            Primitive::Member | Primitive::Occurrences => {
+                let mut count = 0;
+                for item in self.items(goal, operands[1])? {
+                    count += usize::from(self.order(goal, operands[0], item)?.is_eq());
+                }
+                let is_test = primitive == Primitive::Member;
+                return Ok(if is_test {
+                    self.truth(count > 0)
+                } else {
+                    self.integer(count.into())
+                });
+            }
+            _ => {
+                return self.arithmetic(goal, primitive, operands).map(|value| self.integer(value));
+            }
+        };
+        let order = self.order(goal, operands[0], operands[1])?;
+        Ok(self.truth(test(order)))
+    }
+
+    fn arithmetic(
+        &self,
+        goal: &Goal,
+        primitive: Primitive,
+        operands: &[Node],
+    ) -> Result<BigInt, &'static str> {
+        let number =
+            |index: usize| match self.arena.head(goal.resolve(&self.arena, operands[index])) {
+                Head::Literal(id) => match &self.arena.literals[id] {
+                    Literal::Int(value) => Ok(value),
+                    Literal::Char(_) => unreachable!("arithmetic is well-typed"),
+                },
+                _ => Err("arithmetic on an unbound variable"),
+            };
+        let divisor =
+            || Some(number(1)?).filter(|value| **value != BigInt::ZERO).ok_or("division by zero");
+        Ok(match primitive {
+            Primitive::Add => number(0)? + number(1)?,
+            Primitive::Subtract => number(0)? - number(1)?,
+            Primitive::Multiply => number(0)? * number(1)?,
+            Primitive::Negate => -number(0)?.clone(),
+            Primitive::Divide => number(0)?.div_floor(divisor()?),
+            Primitive::Modulo => number(0)?.mod_floor(divisor()?),
+            _ => unreachable!("{primitive:?} is narrowed or refused"),
+        })
+    }
+
+    fn order(&mut self, goal: &Goal, left: Node, right: Node) -> Result<Ordering, &'static str> {
+        let mut exported = Exported::default();
+        let [left, right] = [left, right].map(|side| self.export(goal, side, &mut exported));
+        if exported.has_unknown {
+            return Err("ordering on an unbound variable");
+        }
+        self.canonicalizer.compare(&exported.terms, left, right).ok_or(UNDECIDED)
+    }
+
+    fn sorted(
+        &mut self,
+        goal: &Goal,
+        items: &[Node],
+        drops_repeats: bool,
+    ) -> Result<Vec<Node>, &'static str> {
+        let mut sorted: Vec<Node> = Vec::new();
+        for &item in items {
+            // Comparing an item with itself finds an unbound variable in a list of one.
+            let mut problem = self.order(goal, item, item).err();
+            let place = sorted.binary_search_by(|&other| {
+                self.order(goal, other, item).unwrap_or_else(|found| {
+                    problem = Some(found);
+                    Ordering::Equal
+                })
+            });
+            match (problem, place) {
+                (Some(problem), _) => return Err(problem),
+                (_, Ok(_)) if drops_repeats => {}
+                (_, Ok(index) | Err(index)) => sorted.insert(index, item),
+            }
+        }
+        Ok(sorted)
+    }
+
+    /// The elements of a list, multiset or set.
+    fn items(&self, goal: &Goal, mut chain: Node) -> Result<Vec<Node>, &'static str> {
+        let mut items = Vec::new();
+        loop {
+            chain = goal.resolve(&self.arena, chain);
+            match *self.arena.arguments(chain) {
+                [item, rest] => {
+                    items.push(item);
+                    chain = rest;
+                }
+                _ if self.arena.is_variable(chain) => return Err(UNBOUND),
+                _ => return Ok(items),
+            }
+        }
+    }
+
+    fn chain(&mut self, cons: ConstructorId, items: &[Node], nil: ConstructorId) -> Node {
+        let end = self.arena.add(Head::Construct(nil), &[]);
+        items.iter().rfold(end, |rest, &item| self.arena.add(Head::Construct(cons), &[item, rest]))
+    }
+
+    fn integer(&mut self, value: BigInt) -> Node {
+        let head = self.arena.literal(&Literal::Int(value));
+        self.arena.add(head, &[])
+    }
+
+    pub fn export(&self, goal: &Goal, root: Node, exported: &mut Exported) -> TermId {
+        let resolve = |node: &Node| goal.resolve(&self.arena, *node);
+        let mut pending = vec![resolve(&root)];
+        while let Some(&node) = pending.last() {
+            let arguments = self.arena.arguments(node).iter().map(resolve);
+            let before = pending.len();
+            pending.extend(arguments.clone().filter(|inner| !exported.done.contains_key(inner)));
+            if pending.len() > before {
+                continue;
+            }
+            let arguments: Vec<_> = arguments.map(|inner| exported.done[&inner]).collect();
+            let term = match self.arena.head(node) {
+                Head::Variable(_) => Term::Unknown(Unknown::from_raw(node.raw())),
+                Head::Construct(constructor) => Term::Construct(constructor, &arguments),
+                Head::Literal(id) => match &self.arena.literals[id] {
+                    Literal::Int(value) => Term::BigInt(value),
+                    Literal::Char(value) => Term::Char(*value),
+                },
+                Head::Call(_) => unreachable!("variables are bound to data terms only"),
+            };
+            exported.has_unknown |= matches!(term, Term::Unknown(_));
+            exported.done.entry(node).or_insert_with(|| exported.terms.add(term));
+            pending.pop();
+        }
+        exported.done[&resolve(&root)]
+    }
+}
