@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::calculus::Calculus;
 use crate::goal::{Goal, Relation};
 
-impl Calculus<'_> {
+impl Calculus {
     /// Fails with the name of a condition that `goal` breaks.
     pub fn check_admissible(&self, goal: &Goal) -> Result<(), &'static str> {
         let variables = |node| goal.variables(&self.arena, node);

@@ -15,8 +15,8 @@ use crate::term::{Arena, Head, NameId, Node};
 /// A run of steps without a choice ends here at the latest, since it may have no end.
 const LONGEST_RUN: usize = 200;
 
-pub(crate) struct Calculus<'p> {
-    pub program: &'p Program,
+pub(crate) struct Calculus {
+    pub program: Program,
     pub theories: Theories,
     pub options: Options,
     pub arena: Arena,
@@ -49,10 +49,10 @@ pub(crate) enum End {
     Stopped(Box<Diagnostic>),
 }
 
-impl<'p> Calculus<'p> {
+impl Calculus {
     /// The calculus for `source`, and its initial goal.
     pub fn new(
-        program: &'p Program,
+        program: &Program,
         theories: &Theories,
         source: &acrwl_program::Goal,
         options: Options,
@@ -63,7 +63,7 @@ impl<'p> Calculus<'p> {
         let instance = rules.goal.instantiate(&mut arena);
         let variables = &instance.variables;
         let calculus = Self {
-            program,
+            program: program.clone(),
             theories: theories.clone(),
             options,
             value_name: arena.names.push("v".to_owned()),

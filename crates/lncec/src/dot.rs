@@ -28,7 +28,7 @@ struct Drawn {
     outcome: Outcome,
 }
 
-impl Solver<'_> {
+impl Solver {
     /// The tree that was explored so far. A node is a goal with a choice to make, an answer or a
     /// failure. A large tree is cut to the paths to its first answers and the part near its root.
     pub fn dot(&mut self) -> String {

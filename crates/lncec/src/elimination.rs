@@ -16,7 +16,7 @@ use crate::term::{Head, Node};
 /// Looking through a goal waits one step for this many of its nodes, to keep its share of the time.
 const NODES_PER_STEP: usize = 24;
 
-impl Calculus<'_> {
+impl Calculus {
     /// Drops the suspensions that nothing needs, and hashes what is left, if that is due.
     pub fn tidy(&mut self, goal: &mut Goal) -> Result<Option<u128>, End> {
         if goal.steps_until_tidy > 0 { Ok(None) } else { self.eliminate(goal).map(Some) }
@@ -108,7 +108,7 @@ impl Calculus<'_> {
 
 /// One walk over all that a goal still needs.
 struct Survey<'a> {
-    calculus: &'a Calculus<'a>,
+    calculus: &'a Calculus,
     goal: &'a Goal,
     hashes: FxHashMap<Node, u128>,
     variable_count: u64,
@@ -116,7 +116,7 @@ struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    fn new(calculus: &'a Calculus<'a>, goal: &'a Goal) -> Self {
+    fn new(calculus: &'a Calculus, goal: &'a Goal) -> Self {
         let hashes = FxHashMap::with_capacity_and_hasher(64, Default::default());
         Self { calculus, goal, hashes, variable_count: 0, pending: Vec::new() }
     }

@@ -30,7 +30,7 @@ enum Bound {
     Unknown,
 }
 
-impl Calculus<'_> {
+impl Calculus {
     pub fn check_conflicts(&self, goal: &Goal) -> Result<(), Failure> {
         let mut statements = goal.agenda.iter().take(LOOKAHEAD);
         statements.try_for_each(|&statement| self.check_conflict(self.resolved(goal, statement)))

@@ -28,7 +28,7 @@ pub(crate) struct Exported {
     pub has_unknown: bool,
 }
 
-impl Calculus<'_> {
+impl Calculus {
     pub fn evaluate_operands(
         &mut self,
         goal: &mut Goal,

@@ -35,7 +35,7 @@ fn needed(steps: impl IntoIterator<Item = Move>) -> Moves {
     steps.into_iter().map(|step| Alternative { step, is_redundant: false }).collect()
 }
 
-impl Calculus<'_> {
+impl Calculus {
     /// May reorder the goal, which is no step of the calculus.
     pub fn select(&self, goal: &mut Goal) -> Result<Selection, Failure> {
         while let Some(&first) = goal.agenda.front() {

@@ -43,7 +43,7 @@ impl fmt::Display for Derivation {
 
 /// Writes goals, and numbers each fresh variable when it first appears.
 pub(crate) struct GoalWriter<'a> {
-    calculus: &'a Calculus<'a>,
+    calculus: &'a Calculus,
     numbers: RefCell<Numbers<'a>>,
 }
 
@@ -54,7 +54,7 @@ struct Numbers<'a> {
 }
 
 impl<'a> GoalWriter<'a> {
-    pub fn new(calculus: &'a Calculus<'a>) -> Self {
+    pub fn new(calculus: &'a Calculus) -> Self {
         Self { calculus, numbers: RefCell::default() }
     }
 

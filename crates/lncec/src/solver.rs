@@ -29,8 +29,8 @@ const GOAL_BYTES: usize = 4096;
 const NODE_LIMIT: usize = 1 << 31;
 
 /// Finds the answers of one goal, a number of steps at a time.
-pub struct Solver<'p> {
-    pub(crate) calculus: Calculus<'p>,
+pub struct Solver {
+    pub(crate) calculus: Calculus,
     pub(crate) source: acrwl_program::Goal,
     pub(crate) initial: Goal,
     pub(crate) tree: IndexVec<BranchId, Branch>,
@@ -133,10 +133,10 @@ enum Open {
     Stopped(Box<Diagnostic>),
 }
 
-impl<'p> Solver<'p> {
+impl Solver {
     /// Refuses a goal that can reach higher-order functions, `values`, `default` or a handler.
     pub fn new(
-        program: &'p Program,
+        program: &Program,
         theories: &Theories,
         goal: &acrwl_program::Goal,
         options: Options,

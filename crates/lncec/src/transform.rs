@@ -10,7 +10,7 @@ use crate::solver::Variant;
 use crate::step::{Move, RuleName, Step, Subject};
 use crate::term::{Callee, Head, Node};
 
-impl Calculus<'_> {
+impl Calculus {
     /// Replaces the first statement of the agenda.
     pub fn transform(&mut self, goal: &mut Goal, chosen: Move) -> Result<Step, End> {
         let first = goal.agenda.pop_front().expect("a move was selected for this statement");
