@@ -47,8 +47,8 @@ enum Precedence {
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(text: &'a str, symbols: &'a mut Symbols) -> Self {
-        let (tree, heights) = Default::default();
+    pub fn new(text: &'a str, tree: Tree, symbols: &'a mut Symbols) -> Self {
+        let heights = index_vec::index_vec![0; tree.exprs.len()];
         Self { text, spans: &[], symbols, tree, problem: None, heights }
     }
 

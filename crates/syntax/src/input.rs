@@ -2,7 +2,7 @@ use acrwl_diagnostic::{FileId, Problems};
 
 use crate::lexer::lex;
 use crate::token::Token;
-use crate::{DeclarationKind, SignatureKind, Symbols, layout, parse_goal, parse_module};
+use crate::{DeclarationKind, SignatureKind, Symbols, Tree, layout, parse_goal, parse_module};
 
 /// What a text typed at a prompt is. It may still have mistakes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,8 +40,12 @@ pub fn classify(text: &str) -> Input {
         };
 
     let (mut symbols, mut problems) = (Symbols::default(), Problems::default());
-    let parse = if declares { parse_module } else { parse_goal };
-    let tree = parse(text, file, &mut symbols, &mut problems);
+    let mut tree = Tree::default();
+    if declares {
+        parse_module(text, file, &mut tree, &mut symbols, &mut problems);
+    } else {
+        tree = parse_goal(text, file, &mut symbols, &mut problems);
+    }
     let stops_early = problems.finish().first().is_some_and(|error| error.span.start == last.end);
     match tree.declarations.last().map(|declaration| &declaration.kind) {
         _ if stops_early => Input::Incomplete,
@@ -54,6 +58,14 @@ pub fn classify(text: &str) -> Input {
         }
         _ => Input::Declarations,
     }
+}
+
+/// The functions, types and constructors that the declarations in `text` define or describe.
+pub fn defined_names(text: &str) -> Vec<String> {
+    let (mut tree, mut symbols) = (Tree::default(), Symbols::default());
+    parse_module(text, FileId::new(0), &mut tree, &mut symbols, &mut Problems::default());
+    let names = tree.declarations.iter().flat_map(|declaration| declaration.kind.defined_names());
+    names.map(|name| symbols.text(name.symbol).to_owned()).collect()
 }
 
 #[cfg(test)]

@@ -9,15 +9,17 @@ use crate::lexer::{explain_invalid, lex};
 use crate::token::Token;
 use crate::{Declaration, DeclarationKind, Symbols, Tree, layout, too_deep};
 
-/// Parses a file. A declaration with a mistake is reported and kept as [`DeclarationKind::Broken`].
+/// Parses a file and adds its declarations to `tree`. One with a mistake is reported and kept as
+/// [`DeclarationKind::Broken`].
 pub fn parse_module(
     text: &str,
     file: FileId,
+    tree: &mut Tree,
     symbols: &mut Symbols,
     problems: &mut Problems,
-) -> Tree {
+) {
     if refuse_size(text, file, problems) {
-        return Tree::default();
+        return;
     }
     let mut lexed = lex(text, file);
     let chunks = layout::split(&lexed);
@@ -30,7 +32,9 @@ pub fn parse_module(
     }
 
     let grammar = grammar::declaration();
-    let mut builder = SimpleState(Builder::new(text, symbols));
+    let earlier = tree.comments.len();
+    tree.comments.extend(&lexed.comments);
+    let mut builder = SimpleState(Builder::new(text, std::mem::take(tree), symbols));
     for chunk in chunks {
         let (tokens, spans) = (&lexed.tokens[chunk.tokens.clone()], &lexed.spans[chunk.tokens]);
         let parsed = parse(&grammar, Unit::Declaration, tokens, spans, &mut builder);
@@ -43,10 +47,11 @@ pub fn parse_module(
             broken(tokens, &mut builder)
         });
         let span = spans[0].to(spans[spans.len() - 1]);
-        let [comments_above, comments_within] = layout::comments_of(text, &lexed.comments, span);
+        let [comments_above, comments_within] = layout::comments_of(text, &lexed.comments, span)
+            .map(|range| range.start + earlier..range.end + earlier);
         builder.tree.declarations.push(Declaration { kind, span, comments_above, comments_within });
     }
-    Tree { comments: lexed.comments.clone(), ..builder.0.tree }
+    *tree = builder.0.tree;
 }
 
 /// Parses `conds`, laid out in any way, into a tree whose one declaration is that goal. The tree
@@ -72,7 +77,7 @@ pub fn parse_goal(
         );
         return Tree::default();
     };
-    let mut builder = SimpleState(Builder::new(text, symbols));
+    let mut builder = SimpleState(Builder::new(text, Tree::default(), symbols));
     match parse(&grammar::goal(), Unit::Goal, tokens, spans, &mut builder) {
         Ok(kind) => {
             let span = first.to(*last);

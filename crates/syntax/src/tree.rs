@@ -203,6 +203,26 @@ pub enum TypeKind {
     },
 }
 
+impl DeclarationKind {
+    /// The functions, types and constructors that it defines or describes.
+    pub fn defined_names(&self) -> Vec<Name> {
+        match self {
+            Self::Import(_) | Self::Private(_) | Self::Axiom { .. } | Self::Goal(_) => Vec::new(),
+            Self::Data { name, constructors, .. } => [*name]
+                .into_iter()
+                .chain(constructors.iter().map(|constructor| constructor.name))
+                .collect(),
+            Self::Alias { name, .. }
+            | Self::Rule(Rule { name, .. })
+            | Self::Handler { name, .. } => vec![*name],
+            Self::Signature(signature) => signature.names.clone(),
+            Self::Broken { types, constructors, functions } => {
+                [&types[..], constructors, functions].concat()
+            }
+        }
+    }
+}
+
 impl ExprKind {
     /// The expressions directly inside this one, in the order written.
     pub fn children(&self) -> impl Iterator<Item = ExprId> + '_ {

@@ -1,0 +1,172 @@
+use acrwl_diagnostic::{Diagnostic, FileId, Problems, Sources, Span};
+use acrwl_program::{Definition, Goal, Program};
+use acrwl_syntax::{Declaration, DeclarationKind, ExprId, parse_goal};
+
+use crate::documentation::{Documentation, Entry};
+use crate::imports::{Importer, Inside};
+use crate::infer::Inference;
+use crate::module::check_goal;
+use crate::resolve::Resolver;
+use crate::scope::Scope;
+use crate::world::{Module, ModuleId, Unit, World};
+use crate::{Loader, traps};
+
+/// Checks `files`, which share one scope, with the prelude and all that they import.
+///
+/// The problems come in the order of the source. There is a result unless one of them is an error.
+pub fn check(
+    sources: &mut Sources,
+    files: &[FileId],
+    loader: &mut dyn Loader,
+    options: Options,
+) -> (Option<Checked>, Vec<Diagnostic>) {
+    let mut importer = Importer::new(sources, loader, options);
+    let Inside { module: root, scope, goals } = importer.root(files);
+    let Importer { world, mut problems, candidates, .. } = importer;
+    if problems.error_count() > 0 {
+        return (None, problems.finish());
+    }
+    traps::warn(&world.program, &candidates, &mut problems);
+    (Some(Checked { world, root, scope, goals }), problems.finish())
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Accept only the paper's programs.
+    pub strict: bool,
+    /// Warn of recursion on a set's rest, and of folds over multisets that are not `det`.
+    pub traps: bool,
+    /// Accept a signature whose rules have not come yet, as at a prompt.
+    pub pending_signatures: bool,
+}
+
+/// A program without errors, and what it takes to check goals against it.
+#[derive(Clone, Debug)]
+pub struct Checked {
+    world: World,
+    root: ModuleId,
+    scope: Scope,
+    goals: Vec<Goal>,
+}
+
+impl Checked {
+    pub fn program(&self) -> &Program {
+        &self.world.program
+    }
+
+    pub fn into_program(self) -> Program {
+        self.world.program
+    }
+
+    /// The `goal` declarations of the checked files.
+    pub fn goals(&self) -> &[Goal] {
+        &self.goals
+    }
+
+    /// Checks the text of `file` as a goal. This may add functions and tuple types to the end of the
+    /// program, and changes nothing that is there.
+    pub fn goal(&mut self, sources: &Sources, file: FileId) -> (Option<Goal>, Vec<Diagnostic>) {
+        self.with_goal(sources, file, check_goal)
+    }
+
+    /// The type of the expression in `file`.
+    pub fn type_of(
+        &mut self,
+        sources: &Sources,
+        file: FileId,
+    ) -> (Option<String>, Vec<Diagnostic>) {
+        self.with_goal(sources, file, |unit, conditions, span| {
+            let mut resolver = Resolver::new(unit);
+            resolver.goal(conditions);
+            let resolution = resolver.finish();
+            let text = Inference::new(unit.tree, &resolution).type_text(unit, conditions, span);
+            (unit.problems.error_count() == 0).then_some(text)
+        })
+    }
+
+    /// `name : type` for each function of the checked files, in their order.
+    pub fn signatures(&self) -> Vec<String> {
+        let module = &self.world.modules[self.root];
+        let functions = module.entries.iter().filter(|entry| entry.function.is_some());
+        functions.map(|entry| entry.declaration(&self.world)).collect()
+    }
+
+    /// The functions that [`Options::pending_signatures`] let through.
+    pub fn awaiting_rules(&self) -> Vec<&str> {
+        let functions =
+            self.world.modules[self.root].entries.iter().filter_map(|entry| entry.function);
+        functions
+            .map(|function| &self.world.program.functions[function])
+            .filter(|function| {
+                matches!(&function.definition, Definition::Rules { rules, defaults } if rules.is_empty() && defaults.is_empty())
+            })
+            .map(|function| function.name.as_str())
+            .collect()
+    }
+
+    /// The functions, constructors and types in scope, sorted.
+    pub fn names(&self) -> Vec<&str> {
+        let (scope, symbols) = (&self.scope, &self.world.symbols);
+        let values = scope.functions.names(symbols).chain(scope.constructors.names(symbols));
+        let mut names: Vec<_> = values.chain(scope.types.names(symbols)).collect();
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+
+    /// The declarations that give `name` its meanings. A constructor's is that of its datatype.
+    pub fn describe(&self, name: &str) -> Vec<Documentation> {
+        let Some(symbol) = self.world.symbols.find(name) else { return Vec::new() };
+        let mut owners: Vec<_> = self.scope.owners(symbol).collect();
+        owners.dedup();
+        let wanted = |entry: &Entry| entry.name == symbol || entry.constructors.contains(&symbol);
+        owners
+            .into_iter()
+            .flat_map(|owner| self.entries(&self.world.modules[owner], wanted))
+            .collect()
+    }
+
+    /// What a module of the program exports, in its order. The prelude is named `Prelude`.
+    pub fn exports(&self, module: &str) -> Vec<Documentation> {
+        self.module(module).map_or_else(Vec::new, |module| {
+            self.entries(module, |entry| !module.private.contains(&entry.name))
+        })
+    }
+
+    /// The comment that opens a module of the program.
+    pub fn summary(&self, module: &str) -> Option<&str> {
+        Some(&self.module(module)?.summary)
+    }
+
+    fn module(&self, name: &str) -> Option<&Module> {
+        self.world.modules.iter().find(|module| module.name == name)
+    }
+
+    fn entries(&self, module: &Module, wanted: impl Fn(&Entry) -> bool) -> Vec<Documentation> {
+        let entries = module.entries.iter().filter(|entry| wanted(entry));
+        entries.map(|entry| entry.document(&self.world, module)).collect()
+    }
+
+    fn with_goal<T>(
+        &mut self,
+        sources: &Sources,
+        file: FileId,
+        pass: impl FnOnce(&mut Unit<'_>, &[ExprId], Span) -> Option<T>,
+    ) -> (Option<T>, Vec<Diagnostic>) {
+        let mut problems = Problems::default();
+        let tree =
+            parse_goal(&sources.file(file).text, file, &mut self.world.symbols, &mut problems);
+        let result = match &tree.declarations[..] {
+            [Declaration { kind: DeclarationKind::Goal(conditions), span, .. }] => {
+                let (world, scope) = (&mut self.world, &mut self.scope);
+                pass(
+                    &mut Unit { world, scope, tree: &tree, problems: &mut problems },
+                    conditions,
+                    *span,
+                )
+            }
+            _ => None,
+        };
+        (result, problems.finish())
+    }
+}

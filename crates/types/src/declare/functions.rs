@@ -1,0 +1,259 @@
+use acrwl_diagnostic::{Diagnostic, Span, nearest};
+use acrwl_program::{Definition, Determinism, Function, FunctionId, Origin, Primitive, Type};
+use acrwl_syntax::{
+    Brackets, Declaration, DeclarationKind, HandlerRule, Name, Rule, Signature, SignatureKind,
+    Symbol, TypeId, TypeKind,
+};
+use rustc_hash::FxHashSet;
+
+use super::Declarer;
+use super::written::Variables;
+use crate::Options;
+use crate::imports::Home;
+use crate::show::counted;
+use crate::world::UNKNOWN;
+
+/// All that a module says about one function.
+pub(crate) struct FunctionSource<'a> {
+    pub id: FunctionId,
+    pub name: Name,
+    pub declarations: Vec<&'a Declaration>,
+    pub signature: Option<&'a Signature>,
+    pub rules: Vec<(&'a Rule, Span)>,
+    pub handler: Option<(TypeId, &'a [HandlerRule])>,
+    /// The names of the variables in its declared type.
+    pub type_variables: Vec<Symbol>,
+}
+
+impl FunctionSource<'_> {
+    /// Where its type is written, unless it is to be inferred.
+    pub fn declared_type(&self) -> Option<TypeId> {
+        self.signature.map(|signature| signature.declared).or(self.handler.map(|handler| handler.0))
+    }
+}
+
+impl<'a> Declarer<'_, 'a> {
+    pub(super) fn functions(&mut self, home: Home, options: Options) -> Vec<FunctionSource<'a>> {
+        let mut functions = Vec::new();
+        let mut broken = FxHashSet::default();
+        for declaration in &self.unit.tree.declarations {
+            match &declaration.kind {
+                DeclarationKind::Broken { functions, .. } => {
+                    broken.extend(functions.iter().map(|name| name.symbol))
+                }
+                DeclarationKind::Signature(signature) => {
+                    signature
+                        .names
+                        .iter()
+                        .for_each(|&name| self.gather(name, declaration, &mut functions));
+                }
+                DeclarationKind::Rule(Rule { name, .. })
+                | DeclarationKind::Handler { name, .. } => {
+                    self.gather(*name, declaration, &mut functions);
+                }
+                _ => {}
+            }
+        }
+        for source in &mut functions {
+            let function = self.function(source, home);
+            self.unit.world.program.functions.push(function);
+        }
+        let bare = |source: &&FunctionSource<'_>| {
+            source.rules.is_empty()
+                && source
+                    .signature
+                    .is_some_and(|signature| signature.kind != SignatureKind::Primitive)
+                && !broken.contains(&source.name.symbol)
+        };
+        for source in functions.iter().filter(|source| !options.pending_signatures && bare(source))
+        {
+            self.without_rules(source.name, &functions);
+        }
+        functions
+    }
+
+    /// Files `declaration` under the function `name`.
+    fn gather(
+        &mut self,
+        name: Name,
+        declaration: &'a Declaration,
+        functions: &mut Vec<FunctionSource<'a>>,
+    ) {
+        let first = self.unit.world.program.functions.next_idx();
+        let fresh = first + functions.len();
+        if self.unit.scope.functions.define(name, Some(fresh), self.module).is_ok() {
+            let (declarations, signature, rules, handler, type_variables) = Default::default();
+            functions.push(FunctionSource {
+                id: fresh,
+                name,
+                declarations,
+                signature,
+                rules,
+                handler,
+                type_variables,
+            });
+        }
+        let id = self.unit.scope.functions.meaning(name.symbol).unwrap_or(fresh);
+        let source = &mut functions[(id - first).index()];
+        let is_handler = matches!(declaration.kind, DeclarationKind::Handler { .. });
+        if source.handler.is_some() || (is_handler && !source.declarations.is_empty()) {
+            let help = "a handler is a whole function, with no other signature or rules";
+            return self.declared_twice("the function", name, source.name.span, help);
+        }
+        match &declaration.kind {
+            DeclarationKind::Signature(signature) => match source.signature {
+                Some(earlier) => {
+                    let first = self.unit.tree[earlier.declared].span;
+                    return self.declared_twice("the type of", name, first, "keep one signature");
+                }
+                None => source.signature = Some(signature),
+            },
+            DeclarationKind::Rule(rule) => source.rules.push((rule, declaration.span)),
+            DeclarationKind::Handler { element, rules, .. } => {
+                source.handler = Some((*element, rules))
+            }
+            _ => {}
+        }
+        source.declarations.push(declaration);
+    }
+
+    /// The function without its rules. A type that is to be inferred is unknown for now.
+    fn function(&mut self, source: &mut FunctionSource<'_>, home: Home) -> Function {
+        let mut variables = Variables::default();
+        let declared = source.declared_type().map(|written| self.convert(written, &mut variables));
+        source.type_variables = variables.names;
+        let (parameters, result) = match (declared, source.signature) {
+            (Some(declared), Some(signature)) => self.split(declared, signature, source),
+            (Some(element), None) => {
+                let of = |brackets| {
+                    Type::Data(self.unit.world.collection(brackets), vec![element.clone()])
+                };
+                (vec![of(Brackets::List)], of(Brackets::Mset))
+            }
+            (None, _) => (
+                vec![Type::Variable(UNKNOWN); source.rules[0].0.patterns.len()],
+                Type::Variable(UNKNOWN),
+            ),
+        };
+        for &(rule, _) in
+            source.rules.iter().filter(|(rule, _)| rule.patterns.len() != parameters.len())
+        {
+            self.wrong_pattern_count(rule, source, &parameters, &result);
+        }
+        let kind = source.signature.map(|signature| signature.kind);
+        let primitive = kind
+            .filter(|&kind| kind == SignatureKind::Primitive)
+            .and_then(|_| self.primitive(source, home));
+        Function {
+            name: self.unit.world.text(source.name.symbol).to_owned(),
+            arity: parameters.len(),
+            origin: Origin::Declared { parameters, result },
+            determinism: if kind == Some(SignatureKind::Det) {
+                Determinism::Promised
+            } else {
+                Determinism::Open
+            },
+            definition: primitive.map_or(
+                Definition::Rules { rules: Vec::new(), defaults: Vec::new() },
+                Definition::Primitive,
+            ),
+            span: source.name.span,
+        }
+    }
+
+    /// The parameters and the result. `f : A -> B` with the rule `f -> g` has no parameters, and a
+    /// function as its result.
+    fn split(
+        &self,
+        declared: Type,
+        signature: &Signature,
+        source: &FunctionSource<'_>,
+    ) -> (Vec<Type>, Type) {
+        let patterns = source.rules.first().map(|(rule, _)| rule.patterns.len());
+        let no_patterns =
+            patterns.is_some() && source.rules.iter().all(|(rule, _)| rule.patterns.is_empty());
+        let written = &self.unit.tree[signature.declared].kind;
+        let empty_parentheses =
+            matches!(written, TypeKind::Function { parameters, .. } if parameters.is_empty());
+        match declared {
+            _ if signature.constant => (Vec::new(), declared),
+            Type::Function(_, result) if no_patterns && empty_parentheses => (Vec::new(), *result),
+            Type::Function(parameters, result) if !no_patterns => (parameters, *result),
+            Type::Variable(UNKNOWN) => (vec![declared.clone(); patterns.unwrap_or(0)], declared),
+            _ => (Vec::new(), declared),
+        }
+    }
+
+    fn primitive(&mut self, source: &FunctionSource<'_>, home: Home) -> Option<Primitive> {
+        let primitive = Primitive::declared_as(self.unit.world.text(source.name.symbol));
+        let primitive = primitive.filter(|_| home == Home::Library && source.rules.is_empty());
+        if primitive.is_none() {
+            self.unit.problems.push(
+                Diagnostic::error(
+                    source.name.span,
+                    "only the built-in library can declare a primitive",
+                )
+                .with_help("remove `primitive`, and give the function rules"),
+            );
+        }
+        primitive
+    }
+
+    fn wrong_pattern_count(
+        &mut self,
+        rule: &Rule,
+        source: &FunctionSource<'_>,
+        parameters: &[Type],
+        result: &Type,
+    ) {
+        let name = self.unit.world.text(rule.name.symbol);
+        let (wanted, given) = (counted(parameters.len(), "argument"), rule.patterns.len());
+        let error = Diagnostic::error(
+            rule.name.span,
+            format!("`{name}` takes {wanted}, but this rule has {given}"),
+        );
+        self.unit.problems.push(match source.signature {
+            Some(signature) => {
+                let error = error.with_label(
+                    self.unit.tree[signature.declared].span,
+                    format!("its signature has {wanted}"),
+                );
+                match result {
+                    Type::Function(..) if given > parameters.len() => error.with_help(
+                        "a function of two arguments has the type `(A, B) -> C`, not `A -> B -> C`",
+                    ),
+                    _ if given == 1 && parameters.len() > 1 => {
+                        error.with_help("a function of one pair has the type `((A, B)) -> C`")
+                    }
+                    _ => error.with_help(
+                        "give every rule one pattern for each argument in the signature",
+                    ),
+                }
+            }
+            None => error
+                .with_label(source.name.span, format!("its first rule has {wanted}"))
+                .with_help("all rules of a function have the same number of patterns"),
+        });
+    }
+
+    fn without_rules(&mut self, name: Name, functions: &[FunctionSource<'_>]) {
+        let world = &*self.unit.world;
+        let text = world.text(name.symbol);
+        let unsigned = functions.iter().filter(|other| other.declared_type().is_none());
+        let near = self
+            .unit
+            .problems
+            .wants_advice()
+            .then(|| nearest(text, unsigned.map(|other| world.text(other.name.symbol))));
+        let help = match near.flatten() {
+            Some(near) => {
+                format!("`{near}` has rules but no signature; is one of the two misspelt?")
+            }
+            None => "add a rule, or remove the signature".to_owned(),
+        };
+        self.unit.problems.push(
+            Diagnostic::error(name.span, format!("`{text}` has a signature but no rules"))
+                .with_help(help),
+        );
+    }
+}

@@ -1,0 +1,143 @@
+//! What each function and type is declared as, and the comment above it.
+
+use std::ops::Range;
+
+use acrwl_diagnostic::Sources;
+use acrwl_program::{Determinism, FunctionId, Origin};
+use acrwl_syntax::{DeclarationKind, Name, Symbol};
+use rustc_hash::FxHashSet;
+
+use crate::declare::FunctionSource;
+use crate::show::{TypeWriter, written_list, written_signature};
+use crate::traps::allowed_names;
+use crate::world::{Module, Unit, World};
+
+/// A function or a type, for a reference page or a prompt.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Documentation {
+    pub name: String,
+    pub module: String,
+    /// `name : type`, `data …` or `type …`, on one line.
+    pub declaration: String,
+    /// The lines of the comment above it, without their `--`.
+    pub comment: String,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub name: Symbol,
+    pub function: Option<FunctionId>,
+    pub constructors: Vec<Symbol>,
+    /// As the author wrote it, aliases included. `None` for a function whose type is inferred.
+    written: Option<String>,
+    comment: String,
+}
+
+/// The comment that opens the module, and its entries in the order of the source.
+pub(crate) fn collect(
+    unit: &Unit<'_>,
+    sources: &Sources,
+    functions: &[FunctionSource<'_>],
+    private: &FxHashSet<Symbol>,
+) -> (String, Vec<Entry>) {
+    let (tree, symbols) = (unit.tree, &unit.world.symbols);
+    let comment = |comments: Range<usize>| {
+        let lines = tree.comments[comments].iter().map(|&span| sources.text(span));
+        let lines = lines.filter(|line| allowed_names(line).is_none()).map(|line| &line[2..]);
+        lines
+            .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end())
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
+    let head = |keyword, name: &Name, parameters: &[Name]| {
+        let parameters: Vec<_> = parameters.iter().map(|name| symbols.text(name.symbol)).collect();
+        match &parameters[..] {
+            [] => format!("{keyword} {}", symbols.text(name.symbol)),
+            _ => format!("{keyword} {}({})", symbols.text(name.symbol), parameters.join(", ")),
+        }
+    };
+
+    let mut entries = Vec::new();
+    for declaration in &tree.declarations {
+        let (name, written, constructors) = match &declaration.kind {
+            DeclarationKind::Data { name, parameters, constructors } => {
+                let public =
+                    constructors.iter().filter(|shown| !private.contains(&shown.name.symbol));
+                let mut written = head("data", name, parameters);
+                for (index, constructor) in public.enumerate() {
+                    written += if index == 0 { " = " } else { " | " };
+                    written += symbols.text(constructor.name.symbol);
+                    if !constructor.fields.is_empty() {
+                        written_list(tree, symbols, &constructor.fields, &mut written);
+                    }
+                }
+                (
+                    name,
+                    written,
+                    constructors.iter().map(|constructor| constructor.name.symbol).collect(),
+                )
+            }
+            DeclarationKind::Alias { name, parameters, definition } => {
+                let definition = written_signature(tree, symbols, *definition);
+                (name, format!("{} = {definition}", head("type", name, parameters)), Vec::new())
+            }
+            _ => continue,
+        };
+        let comment = comment(declaration.comments_above.clone());
+        let entry = Entry {
+            name: name.symbol,
+            function: None,
+            constructors,
+            written: Some(written),
+            comment,
+        };
+        entries.push((name.span, entry));
+    }
+    for function in functions {
+        let above = function
+            .declarations
+            .iter()
+            .map(|declaration| comment(declaration.comments_above.clone()));
+        let entry = Entry {
+            name: function.name.symbol,
+            function: Some(function.id),
+            constructors: Vec::new(),
+            written: function
+                .signature
+                .map(|signature| written_signature(tree, symbols, signature.declared)),
+            comment: above.take(2).find(|comment| !comment.is_empty()).unwrap_or_default(),
+        };
+        entries.push((function.name.span, entry));
+    }
+    entries.sort_by_key(|(span, _)| *span);
+
+    let first = tree.declarations.first();
+    let summary = comment(0..first.map_or(tree.comments.len(), |first| first.comments_above.start));
+    (summary, entries.into_iter().map(|(_, entry)| entry).collect())
+}
+
+impl Entry {
+    pub fn document(&self, world: &World, module: &Module) -> Documentation {
+        Documentation {
+            name: world.text(self.name).to_owned(),
+            module: module.name.clone(),
+            declaration: self.declaration(world),
+            comment: self.comment.clone(),
+        }
+    }
+
+    pub fn declaration(&self, world: &World) -> String {
+        let Some(function) = self.function.map(|function| &world.program.functions[function])
+        else {
+            return self.written.clone().unwrap_or_default();
+        };
+        let declared = match (&self.written, &function.origin) {
+            (None, Origin::Declared { parameters, result }) => {
+                TypeWriter::new(world, Vec::new()).signature(parameters, result)
+            }
+            (written, _) => written.clone().unwrap_or_default(),
+        };
+        let promise = if function.determinism == Determinism::Promised { "det " } else { "" };
+        format!("{promise}{} : {declared}", function.name)
+    }
+}

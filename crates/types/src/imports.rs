@@ -1,0 +1,209 @@
+//! Finds the modules that a file imports, and checks each once, before its importers.
+
+use acrwl_diagnostic::{Diagnostic, FileId, Problems, Sources, nearest};
+use acrwl_program::Goal;
+use acrwl_syntax::{DeclarationKind, Name, Tree, parse_module};
+use rustc_hash::FxHashMap;
+
+use crate::Options;
+use crate::module::{Role, check_module};
+use crate::scope::Scope;
+use crate::traps::Candidate;
+use crate::world::{Module, ModuleId, PRELUDE, Unit, World};
+
+/// How long a chain of imports may be.
+const MAX_IMPORT_DEPTH: usize = 1000;
+
+const PRELUDE_NAME: &str = "Prelude";
+
+/// Finds the user's own modules. They all lie in one folder, so a name tells which is meant.
+pub trait Loader {
+    /// The decoded text of `module.acrwl`; `None` if there is no such file, so that the library is
+    /// tried; or a sentence that says why it cannot be read.
+    fn load(&mut self, module: &str) -> Result<Option<ModuleSource>, String>;
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleSource {
+    /// The name that diagnostics show.
+    pub name: String,
+    pub text: String,
+}
+
+/// For a program that is in no folder: it can import the library only.
+#[derive(Clone, Copy, Debug)]
+pub struct NoFiles;
+
+impl Loader for NoFiles {
+    fn load(&mut self, _module: &str) -> Result<Option<ModuleSource>, String> {
+        Ok(None)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Home {
+    Library,
+    Folder,
+}
+
+pub(crate) struct Importer<'a> {
+    pub world: World,
+    pub problems: Problems,
+    /// The functions that may be warned about once the whole program is known.
+    pub candidates: Vec<Candidate>,
+    sources: &'a mut Sources,
+    loader: &'a mut dyn Loader,
+    options: Options,
+    loaded: FxHashMap<(Home, String), ModuleId>,
+    /// The modules whose imports are being checked, outermost first, each with its file's name.
+    open: Vec<(String, String)>,
+}
+
+/// A checked module, as seen from inside.
+pub(crate) struct Inside {
+    pub module: ModuleId,
+    pub scope: Scope,
+    pub goals: Vec<Goal>,
+}
+
+impl<'a> Importer<'a> {
+    pub fn new(sources: &'a mut Sources, loader: &'a mut dyn Loader, options: Options) -> Self {
+        let (problems, candidates, loaded, open) = Default::default();
+        Self { world: World::new(), problems, candidates, sources, loader, options, loaded, open }
+    }
+
+    /// Checks the prelude, then `files` as one module.
+    pub fn root(&mut self, files: &[FileId]) -> Inside {
+        let first = files.first().map(|&file| self.sources.file(file));
+        let (name, text) = first.map_or(("", ""), |file| (file.name.as_str(), file.text.as_str()));
+        let stem = name.rsplit(['/', '\\']).next().unwrap_or(name);
+        let stem = stem.strip_suffix(".acrwl").unwrap_or(stem).to_owned();
+        // The library's own files can be checked like any other.
+        if files.len() == 1 && text == acrwl_stdlib::PRELUDE {
+            return self.module(PRELUDE_NAME, files, Role { home: Home::Library, is_root: true });
+        }
+        let home = if is_library_text(text) { Home::Library } else { Home::Folder };
+        self.library_module(PRELUDE_NAME, acrwl_stdlib::PRELUDE);
+        self.module(&stem, files, Role { home, is_root: true })
+    }
+
+    fn library_module(&mut self, name: &str, text: &str) -> ModuleId {
+        let key = (Home::Library, name.to_owned());
+        if let Some(&module) = self.loaded.get(&key) {
+            return module;
+        }
+        let file = self.sources.add(format!("<library>/{name}.acrwl"), text);
+        let module =
+            self.module(name, &[file], Role { home: Home::Library, is_root: false }).module;
+        self.loaded.insert(key, module);
+        module
+    }
+
+    fn module(&mut self, name: &str, files: &[FileId], role: Role) -> Inside {
+        let mut tree = Tree::default();
+        for &file in files {
+            let text = &self.sources.file(file).text;
+            parse_module(text, file, &mut tree, &mut self.world.symbols, &mut self.problems);
+        }
+
+        let mut scope = Scope::default();
+        if let Some(prelude) = self.world.modules.get(PRELUDE) {
+            scope.import(PRELUDE, &prelude.exports);
+        }
+        let file_name = files.first().map(|&file| self.sources.file(file).name.clone());
+        self.open.push((name.to_owned(), file_name.unwrap_or_default()));
+        for declaration in &tree.declarations {
+            if let DeclarationKind::Import(name) = declaration.kind {
+                match self.import(name, role.home) {
+                    Ok(module) => scope.import(module, &self.world.modules[module].exports),
+                    Err(error) => {
+                        self.problems.push(error);
+                        scope.incomplete = true;
+                    }
+                }
+            }
+        }
+        self.open.pop();
+
+        let module = self.world.modules.push(Module { name: name.to_owned(), ..Module::default() });
+        let mut unit = Unit {
+            world: &mut self.world,
+            scope: &mut scope,
+            tree: &tree,
+            problems: &mut self.problems,
+        };
+        let goals =
+            check_module(&mut unit, self.sources, module, role, self.options, &mut self.candidates);
+        Inside { module, scope, goals }
+    }
+
+    fn import(&mut self, name: Name, importer: Home) -> Result<ModuleId, Diagnostic> {
+        let wanted = self.world.text(name.symbol).to_owned();
+        let library = acrwl_stdlib::MODULES.iter().find(|(module, _)| *module == wanted);
+        if importer == Home::Folder {
+            if let Some(&module) = self.loaded.get(&(Home::Folder, wanted.clone())) {
+                return Ok(module);
+            }
+            let source = self.loader.load(&wanted).map_err(|reason| {
+                Diagnostic::error(name.span, format!("cannot import `{wanted}`: {reason}"))
+            })?;
+            // A user's `List.acrwl` that imports `List` means the library's.
+            let is_importer = |source: &ModuleSource| {
+                self.open.last().is_some_and(|(module, file)| {
+                    *module == wanted || file.eq_ignore_ascii_case(&source.name)
+                })
+            };
+            let is_copy = |source: &ModuleSource| is_library_text(&source.text);
+            if let Some(source) = source
+                .filter(|source| library.is_none() || !(is_importer(source) || is_copy(source)))
+            {
+                return self.folder_module(name, wanted, source);
+            }
+        }
+        match library {
+            Some((module, text)) => Ok(self.library_module(module, text)),
+            None if wanted == PRELUDE_NAME => Ok(PRELUDE),
+            None => {
+                let modules = acrwl_stdlib::MODULES.iter().map(|(module, _)| *module);
+                let help = match nearest(&wanted, modules.clone()) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => format!(
+                        "there is no `{wanted}.acrwl` beside this file, and the library has {}",
+                        modules.collect::<Vec<_>>().join(", ")
+                    ),
+                };
+                Err(Diagnostic::error(name.span, format!("unknown module `{wanted}`"))
+                    .with_help(help))
+            }
+        }
+    }
+
+    fn folder_module(
+        &mut self,
+        name: Name,
+        wanted: String,
+        source: ModuleSource,
+    ) -> Result<ModuleId, Diagnostic> {
+        if let Some(start) = self.open.iter().position(|(module, _)| *module == wanted) {
+            let cycle: Vec<_> =
+                self.open[start..].iter().map(|(module, _)| module.as_str()).collect();
+            let message = format!("imports form a cycle: {} → {wanted}", cycle.join(" → "));
+            return Err(Diagnostic::error(name.span, message)
+                .with_help("move what the modules share into one that imports none of them"));
+        }
+        if self.open.len() >= MAX_IMPORT_DEPTH {
+            let message =
+                format!("a chain of imports is longer than the limit of {MAX_IMPORT_DEPTH}");
+            return Err(Diagnostic::error(name.span, message));
+        }
+        let file = self.sources.add(source.name, source.text);
+        let module =
+            self.module(&wanted, &[file], Role { home: Home::Folder, is_root: false }).module;
+        self.loaded.insert((Home::Folder, wanted), module);
+        Ok(module)
+    }
+}
+
+fn is_library_text(text: &str) -> bool {
+    acrwl_stdlib::MODULES.iter().any(|(_, library)| *library == text)
+}

@@ -1,0 +1,313 @@
+//! Explains a type error: what was needed and why, what was found, and the likely mend.
+
+use acrwl_diagnostic::{Diagnostic, Span};
+use acrwl_syntax::{Brackets, ExprId, ExprKind, Operator};
+
+use super::expressions::Checker;
+use super::store::{Clash, Export, Head, Node, Ty};
+use crate::resolve::Meaning;
+use crate::show::{TypeWriter, counted};
+use crate::world::PRELUDE;
+
+/// How many parts of a type a message shows.
+const SHOWN_PARTS: usize = 40;
+
+/// Why an expression must have a type.
+#[derive(Clone, Copy)]
+pub(super) enum Reason {
+    Plain,
+    /// A pattern of the rule that is being checked.
+    Parameter(usize),
+    Result,
+    Head,
+    HandlerBody,
+    /// The pattern of a `fn` or `let`.
+    Pattern,
+    FnResult,
+    Condition,
+    Argument {
+        callee: ExprId,
+        index: usize,
+        count: usize,
+    },
+    Operand(Operator),
+    Compared {
+        operator: Operator,
+        left: ExprId,
+    },
+    Alternative {
+        first: ExprId,
+    },
+    Element {
+        first: ExprId,
+        brackets: Brackets,
+    },
+    Rest,
+    It,
+}
+
+impl Checker<'_, '_> {
+    pub(super) fn mismatch(
+        &mut self,
+        id: ExprId,
+        expected: Ty,
+        found: Ty,
+        clash: Clash,
+        reason: Reason,
+    ) {
+        let span = self.tree[id].span;
+        let error = match clash {
+            Clash::Infinite { variable, holder } => {
+                let [variable, holder] = self.texts([variable, holder]);
+                Diagnostic::error(span, format!("this needs an infinite type: `{variable}` would have to be `{holder}`"))
+                    .with_help("a value is used both as a whole and as a part of itself; look for a bracket too many or too few")
+            }
+            Clash::Different(left, right) => match self.taken_for_variable(left, right) {
+                Some(error) => error,
+                None => self.different(id, [expected, found, left, right], reason),
+            },
+        };
+        self.problems.push(error);
+    }
+
+    pub(super) fn not_callable(&mut self, callee: ExprId, ty: Ty, given: usize) {
+        let [text] = self.texts([ty]);
+        let subject = self.name_of(callee).map_or("this".to_owned(), |name| format!("`{name}`"));
+        let message = match self.inference.store.node(ty) {
+            Node::Apply(Head::Function, parts) => {
+                format!(
+                    "{subject} takes {}, but here it has {given}",
+                    counted(parts.len as usize - 1, "argument")
+                )
+            }
+            _ => format!("{subject} is not a function, so it cannot be called"),
+        };
+        let span = self.tree[callee].span;
+        let mut error =
+            Diagnostic::error(span, message).with_label(span, format!("this is `{text}`"));
+        if let Some(first) = self.first_occurrence(callee) {
+            error = error.with_label(
+                first,
+                "it is a variable from here on, and hides any function of its name",
+            );
+        }
+        self.problems.push(error);
+    }
+
+    /// `types` are the expected and the found one, and the parts of them that clash.
+    fn different(&mut self, id: ExprId, types: [Ty; 4], reason: Reason) -> Diagnostic {
+        let span = self.tree[id].span;
+        let [expected, found, left, right] = self.texts(types);
+        let this = self.name_of(id).map_or("this".to_owned(), |name| format!("`{name}`"));
+        let message = match self.subject(reason) {
+            Some(subject) => format!("{subject} must be `{expected}`, but {this} is `{found}`"),
+            None => format!("expected `{expected}`, but {this} is `{found}`"),
+        };
+        let mut error =
+            Diagnostic::error(span, message).with_label(span, format!("this is `{found}`"));
+        let signature = self
+            .function
+            .and_then(|function| function.declared_type())
+            .map(|written| self.tree[written].span);
+        let nodes = [types[2], types[3]].map(|ty| self.inference.store.node(ty));
+        let rigid = nodes.iter().position(|node| matches!(node, Node::Rigid(_)));
+        let cause = match reason {
+            _ if rigid.is_some() => signature.map(|span| (span, "the signature".to_owned())),
+            Reason::Parameter(_) | Reason::Result | Reason::Head => {
+                signature.map(|span| (span, "declared here".to_owned()))
+            }
+            Reason::Compared { left: other, .. }
+            | Reason::Alternative { first: other }
+            | Reason::Element { first: other, .. } => {
+                (other != id).then(|| (self.tree[other].span, format!("this is `{expected}`")))
+            }
+            _ => None,
+        };
+        let cause = cause
+            .or_else(|| Some((self.first_occurrence(id)?, format!("{this} first occurs here"))));
+        if let Some((span, message)) = cause {
+            error = error.with_label(span, message);
+        }
+        error.help = match rigid {
+            Some(side) => {
+                let (variable, other) = if side == 0 { (&left, &right) } else { (&right, &left) };
+                Some(format!(
+                    "the signature promises to work for every type `{variable}`, so a rule cannot take it to be \
+                     `{other}`; change the rule, or write `{other}` in the signature"
+                ))
+            }
+            None if left == right => Some(format!(
+                "these are two types called `{left}`: a declaration hides the imported one"
+            )),
+            None => self.advice(id, types, reason),
+        };
+        error
+    }
+
+    fn subject(&self, reason: Reason) -> Option<String> {
+        let function = self.function.map_or("", |function| self.world.text(function.name.symbol));
+        Some(match reason {
+            Reason::Plain => return None,
+            Reason::Parameter(index) => format!("argument {} of `{function}`", index + 1),
+            Reason::Result => format!("the result of `{function}`"),
+            Reason::Head => format!("a head of `{function}`"),
+            Reason::HandlerBody => "the body of a handler rule".to_owned(),
+            Reason::Pattern => "this pattern".to_owned(),
+            Reason::FnResult => "the result of this `fn`".to_owned(),
+            Reason::Condition => "a condition".to_owned(),
+            Reason::Argument { callee, index, count } => {
+                match (self.name_of(callee), &self.tree[callee].kind) {
+                    (_, ExprKind::Tuple(_)) => format!("part {} of this tuple", index + 1),
+                    (Some(name), _) if count == 1 => format!("the argument of `{name}`"),
+                    (Some(name), _) => format!("argument {} of `{name}`", index + 1),
+                    (None, _) => format!("argument {} of this call", index + 1),
+                }
+            }
+            Reason::Operand(operator) => format!("an operand of `{}`", sign(operator)),
+            Reason::Compared { operator, .. } => format!("both sides of `{}`", sign(operator)),
+            Reason::Alternative { .. } => "every alternative".to_owned(),
+            Reason::Element { brackets: Brackets::List, .. } => {
+                "every element of this list".to_owned()
+            }
+            Reason::Element { brackets: Brackets::Mset, .. } => {
+                "every element of this multiset".to_owned()
+            }
+            Reason::Element { brackets: Brackets::Set, .. } => {
+                "every element of this set".to_owned()
+            }
+            Reason::Rest => "the rest after `|`".to_owned(),
+            Reason::It => "the goal's value, which is called `it`,".to_owned(),
+        })
+    }
+
+    fn advice(
+        &mut self,
+        id: ExprId,
+        [expected, found, left, right]: [Ty; 4],
+        reason: Reason,
+    ) -> Option<String> {
+        let mut brackets = |ty| {
+            [Brackets::List, Brackets::Mset, Brackets::Set]
+                .into_iter()
+                .find(|&kind| self.element_of(kind, ty).is_some())
+        };
+        let (wanted, given) = (brackets(left), brackets(right));
+        let is_whole = self.inference.store.find(found) == right;
+        let is_function = [expected, found]
+            .map(|ty| matches!(self.inference.store.node(ty), Node::Apply(Head::Function, _)));
+        let is_inferred = self.function.is_some_and(|function| function.declared_type().is_none());
+        let help = match (reason, wanted, given) {
+            _ if is_function == [false, true] => {
+                "this is a function that has not been given its arguments"
+            }
+            (_, Some(wanted), Some(given)) => {
+                let conversion = match (wanted, given) {
+                    (Brackets::Mset, Brackets::List) => "mset(xs)",
+                    (Brackets::Set, Brackets::List) => "set(xs)",
+                    (Brackets::List, Brackets::Mset) => "elements(m)",
+                    (Brackets::List, _) => "members(s)",
+                    (Brackets::Set, _) => "set(elements(m))",
+                    (Brackets::Mset, _) => "mset(members(s))",
+                };
+                return Some(format!(
+                    "`[…]` is a list, `{{[…]}}` a multiset and `{{…}}` a set; `{conversion}` converts"
+                ));
+            }
+            (Reason::Condition, ..) => "compare it with something, as in `… == 0`",
+            (Reason::Operand(Operator::Add), _, Some(Brackets::List)) => {
+                "lists and strings are joined with `++`"
+            }
+            (Reason::HandlerBody, ..) if is_whole => {
+                "list the new constraints, as in `[a, b]` or `[]`"
+            }
+            (Reason::Rest, ..) if is_whole => {
+                "elements are separated by `,`; what follows `|` is a whole collection"
+            }
+            (Reason::Argument { callee, .. }, ..) => {
+                match self.inference.resolution.meanings[callee] {
+                    Meaning::Local(_) => "a parameter has one type throughout its rule",
+                    Meaning::Function(function) if self.inference.group.contains_key(&function) => {
+                        "without a signature, a function has one type in all the rules that it depends on"
+                    }
+                    _ => return None,
+                }
+            }
+            (Reason::Parameter(_) | Reason::Result, ..) if is_inferred => {
+                "the earlier rules and calls settled this type; a signature would show which is wrong"
+            }
+            _ if self.first_occurrence(id).is_some() => {
+                "a variable has one type throughout its rule or goal"
+            }
+            _ => return None,
+        };
+        Some(help.to_owned())
+    }
+
+    /// The error for a name such as `max` or `size` in a goal, if that explains the clash.
+    fn taken_for_variable(&mut self, left: Ty, right: Ty) -> Option<Diagnostic> {
+        let nodes = [left, right].map(|ty| self.inference.store.node(ty));
+        if nodes.iter().filter(|node| matches!(node, Node::Apply(Head::Function, _))).count() != 1 {
+            return None;
+        }
+        let (id, function) = self.suspect?;
+        let function = &self.world.program.functions[function];
+        let name = &function.name;
+        let prelude = &self.world.modules[PRELUDE].exports.functions;
+        let binding = self.world.symbols.find(name).and_then(|name| prelude.get(name));
+        let whose = if binding.is_some_and(|binding| binding.span == function.span) {
+            "a prelude"
+        } else {
+            "a"
+        };
+        let takes = counted(function.arity, "argument");
+        let span = self.tree[id].span;
+        Some(
+            Diagnostic::error(span, format!("`{name}` is {whose} function, not a variable"))
+                .with_label(span, format!("it takes {takes}"))
+                .with_help(format!("call it with its arguments, or give the variable another name, such as `{name}1`")),
+        )
+    }
+
+    /// Where the variable `id` first occurs, if that is elsewhere.
+    fn first_occurrence(&self, id: ExprId) -> Option<Span> {
+        let Meaning::Local(local) = self.inference.resolution.meanings[id] else { return None };
+        Some(self.inference.resolution.locals[local].name.span)
+            .filter(|&first| first != self.tree[id].span)
+    }
+
+    fn name_of(&self, id: ExprId) -> Option<&str> {
+        match self.tree[id].kind {
+            ExprKind::Name(symbol) | ExprKind::Constructor(symbol) => Some(self.world.text(symbol)),
+            _ => None,
+        }
+    }
+
+    /// The types as text, with the same name for the same variable.
+    fn texts<const N: usize>(&mut self, types: [Ty; N]) -> [String; N] {
+        let rigid = self.function.map_or(&[][..], |function| &function.type_variables);
+        let mut export = Export::new(rigid.len(), 0);
+        let mut writer =
+            TypeWriter::new(self.world, rigid.iter().map(|&name| self.world.text(name)).collect());
+        types.map(|ty| {
+            export.room = SHOWN_PARTS;
+            writer.text(&self.inference.store.export(ty, &mut export))
+        })
+    }
+}
+
+fn sign(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Or => "||",
+        Operator::And => "&&",
+        Operator::Equal => "==",
+        Operator::NotEqual => "/=",
+        Operator::Less => "<",
+        Operator::LessOrEqual => "<=",
+        Operator::Greater => ">",
+        Operator::GreaterOrEqual => ">=",
+        Operator::Append => "++",
+        Operator::Add => "+",
+        Operator::Subtract => "-",
+        Operator::Multiply => "*",
+    }
+}

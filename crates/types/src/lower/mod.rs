@@ -1,0 +1,365 @@
+//! From the checked tree to the core language.
+
+mod lift;
+
+use acrwl_diagnostic::{Diagnostic, Span};
+use acrwl_program::{
+    Axiom, Condition, ConstructorId, Definition, Expr, Goal, HandlerRule, Head, HeadFate, Literal,
+    Pattern, Primitive, Rule, Variable, VariableId,
+};
+use acrwl_syntax::{Brackets, ExprId, ExprKind, Operator, Tree};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use crate::declare::FunctionSource;
+use crate::infer::GoalTypes;
+use crate::limits::Budget;
+use crate::resolve::{LocalId, Meaning, Resolution};
+use crate::world::{Unit, World};
+
+pub(crate) struct Lowering<'a> {
+    tree: &'a Tree,
+    resolution: &'a Resolution,
+    /// For what lifting copies.
+    budget: Budget,
+}
+
+/// Lowers one declaration.
+struct Lowerer<'l> {
+    tree: &'l Tree,
+    resolution: &'l Resolution,
+    budget: &'l mut Budget,
+    world: &'l mut World,
+    /// What lifted functions are named after.
+    owner: &'l str,
+    frame: Frame,
+}
+
+/// The variables of the core rule that is being made.
+#[derive(Default)]
+struct Frame {
+    /// The `fn` or `values` that it is made from.
+    source: Option<ExprId>,
+    variables: IndexVec<VariableId, Variable>,
+    known: FxHashMap<LocalId, VariableId>,
+    /// The variables that belong further out.
+    captured: Vec<LocalId>,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(tree: &'a Tree, resolution: &'a Resolution) -> Self {
+        Self { tree, resolution, budget: Budget::for_tree(tree) }
+    }
+
+    /// Gives the function its definition.
+    pub fn function(&mut self, unit: &mut Unit<'_>, source: &FunctionSource<'_>) {
+        let name = unit.world.text(source.name.symbol).to_owned();
+        let definition =
+            self.lower(unit, &name, source.name.span, |lowerer| match source.handler {
+                Some((_, rules)) => Definition::Handler(
+                    rules.iter().map(|rule| lowerer.handler_rule(rule)).collect(),
+                ),
+                None => {
+                    let (mut rules, mut defaults) = (Vec::new(), Vec::new());
+                    for &(rule, span) in &source.rules {
+                        let lowered =
+                            lowerer.rule(&rule.patterns, &rule.conditions, rule.body, span);
+                        if rule.default { &mut defaults } else { &mut rules }.push(lowered);
+                        lowerer.frame = Frame::default();
+                    }
+                    Definition::Rules { rules, defaults }
+                }
+            });
+        let function = &mut unit.world.program.functions[source.id];
+        if !matches!(function.definition, Definition::Primitive(_)) {
+            function.definition = definition;
+        }
+    }
+
+    pub fn axiom(&mut self, unit: &mut Unit<'_>, sides: [ExprId; 2], span: Span) -> Axiom {
+        self.lower(unit, "axiom", span, |lowerer| {
+            let [left, right] = sides.map(|side| lowerer.pattern(side));
+            Axiom { left, right, variables: std::mem::take(&mut lowerer.frame.variables), span }
+        })
+    }
+
+    pub fn goal(
+        &mut self,
+        unit: &mut Unit<'_>,
+        conditions: &[ExprId],
+        types: GoalTypes,
+        span: Span,
+    ) -> Goal {
+        self.lower(unit, "goal", span, |lowerer| {
+            let mut shown: Vec<_> =
+                types.shown.into_iter().map(|(local, ty)| (lowerer.variable(local), ty)).collect();
+            let conditions = match types.it {
+                None => lowerer.conditions(conditions),
+                Some(ty) => {
+                    let variables = &mut lowerer.frame.variables;
+                    let it =
+                        match shown.iter().position(|(shown, _)| variables[*shown].name == "it") {
+                            Some(own) => shown.remove(own).0,
+                            None => variables.push(Variable { name: "it".to_owned() }),
+                        };
+                    shown.insert(0, (it, ty));
+                    let span = lowerer.tree[conditions[0]].span;
+                    vec![Condition {
+                        left: Expr::Variable(it),
+                        right: lowerer.expr(conditions[0]),
+                        span,
+                    }]
+                }
+            };
+            Goal {
+                conditions,
+                variables: std::mem::take(&mut lowerer.frame.variables),
+                shown,
+                span,
+            }
+        })
+    }
+
+    fn lower<T>(
+        &mut self,
+        unit: &mut Unit<'_>,
+        owner: &str,
+        span: Span,
+        make: impl FnOnce(&mut Lowerer<'_>) -> T,
+    ) -> T {
+        let was_spent = self.budget.is_spent();
+        let Self { tree, resolution, budget } = self;
+        let made = make(&mut Lowerer {
+            tree,
+            resolution,
+            budget,
+            world: unit.world,
+            owner,
+            frame: Frame::default(),
+        });
+        if self.budget.is_spent() && !was_spent {
+            unit.problems.push(
+                Diagnostic::error(
+                    span,
+                    "too many variables are passed through `fn`, `values` and `let` here",
+                )
+                .with_help("the limit is some two million in a file; keep such data in a list"),
+            );
+        }
+        made
+    }
+}
+
+impl Lowerer<'_> {
+    fn rule(
+        &mut self,
+        patterns: &[ExprId],
+        conditions: &[ExprId],
+        body: ExprId,
+        span: Span,
+    ) -> Rule {
+        let patterns = patterns.iter().map(|&pattern| self.pattern(pattern)).collect();
+        let (conditions, body) = (self.conditions(conditions), self.expr(body));
+        Rule {
+            patterns,
+            conditions,
+            body,
+            variables: std::mem::take(&mut self.frame.variables),
+            span,
+        }
+    }
+
+    fn handler_rule(&mut self, rule: &acrwl_syntax::HandlerRule) -> HandlerRule {
+        let kept = rule.kept.iter().map(|&head| (head, HeadFate::Kept));
+        let heads = kept.chain(rule.removed.iter().map(|&head| (head, HeadFate::Removed)));
+        HandlerRule {
+            name: self.world.text(rule.name.symbol).to_owned(),
+            heads: heads.map(|(head, fate)| Head { pattern: self.pattern(head), fate }).collect(),
+            guard: self.conditions(&rule.guard),
+            body: self.expr(rule.body),
+            variables: std::mem::take(&mut self.frame).variables,
+            span: rule.span,
+        }
+    }
+
+    fn conditions(&mut self, conditions: &[ExprId]) -> Vec<Condition> {
+        let condition = |&id: &ExprId| {
+            let (left, right) = match self.tree[id].kind {
+                ExprKind::Binary { operator: Operator::Equal, left, right } => {
+                    (self.expr(left), self.expr(right))
+                }
+                _ => (self.expr(id), constant(self.world.program.builtins.true_value)),
+            };
+            Condition { left, right, span: self.tree[id].span }
+        };
+        conditions.iter().map(condition).collect()
+    }
+
+    fn pattern(&mut self, id: ExprId) -> Pattern {
+        let chain = |cons, items: Vec<Pattern>, rest| {
+            items.into_iter().rfold(rest, |rest, item| Pattern::Construct(cons, vec![item, rest]))
+        };
+        let (root, parts) = match &self.tree[id].kind {
+            ExprKind::Int(value) => return Pattern::Literal(Literal::Int(value.clone())),
+            ExprKind::Char(value) => return Pattern::Literal(Literal::Char(*value)),
+            ExprKind::Text(text) => {
+                let (nil, cons) = self.world.nil_and_cons(Brackets::List);
+                let items =
+                    text.chars().map(|character| Pattern::Literal(Literal::Char(character)));
+                return chain(cons, items.collect(), Pattern::Construct(nil, Vec::new()));
+            }
+            ExprKind::Collection { brackets, items, rest } => {
+                let (nil, cons) = self.world.nil_and_cons(*brackets);
+                let items = items.iter().map(|&item| self.pattern(item)).collect();
+                return chain(
+                    cons,
+                    items,
+                    rest.map_or(Pattern::Construct(nil, Vec::new()), |rest| self.pattern(rest)),
+                );
+            }
+            ExprKind::Call { callee, arguments } => (*callee, &arguments[..]),
+            ExprKind::Tuple(parts) => (id, &parts[..]),
+            _ => (id, &[][..]),
+        };
+        match self.resolution.meanings[root] {
+            Meaning::Local(local) => Pattern::Variable(self.variable(local)),
+            Meaning::Constructor(constructor) => Pattern::Construct(
+                constructor,
+                parts.iter().map(|&part| self.pattern(part)).collect(),
+            ),
+            other => unreachable!("a pattern without errors has no {other:?}"),
+        }
+    }
+
+    fn expr(&mut self, id: ExprId) -> Expr {
+        let span = self.tree[id].span;
+        match &self.tree[id].kind {
+            ExprKind::Int(value) => Expr::Literal(Literal::Int(value.clone())),
+            ExprKind::Char(value) => Expr::Literal(Literal::Char(*value)),
+            ExprKind::Text(text) => {
+                let items = text.chars().map(|character| Expr::Literal(Literal::Char(character)));
+                self.chain(Brackets::List, items.collect(), None)
+            }
+            ExprKind::Name(_) | ExprKind::Wildcard | ExprKind::Constructor(_) => self.name(id),
+            ExprKind::Call { callee, arguments } => self.call(*callee, arguments, span),
+            ExprKind::Tuple(parts) => self.call(id, parts, span),
+            ExprKind::Collection { brackets, items, rest } => {
+                let items = self.exprs(items);
+                self.chain(*brackets, items, *rest)
+            }
+            ExprKind::Negate(operand) => Expr::Primitive {
+                primitive: Primitive::Negate,
+                arguments: self.exprs(&[*operand]),
+                span,
+            },
+            &ExprKind::Binary { operator, left, right } => {
+                let operands = [self.expr(left), self.expr(right)];
+                self.binary(operator, operands, span)
+            }
+            ExprKind::Choice(alternatives) => Expr::Choice(self.exprs(alternatives)),
+            &ExprKind::If { condition, then, otherwise } => {
+                conditional(self.expr(condition), self.expr(then), self.expr(otherwise))
+            }
+            &ExprKind::Let { pattern, value, body } => self.binding(pattern, value, body),
+            ExprKind::Fn { patterns, body } => {
+                let (function, captured) = self.lift(id, "fn", patterns, &[], *body);
+                Expr::Closure {
+                    function,
+                    captured: captured.into_iter().map(Expr::Variable).collect(),
+                }
+            }
+            ExprKind::Values { body, conditions } => {
+                let (function, outside) = self.lift(id, "values", &[], conditions, *body);
+                Expr::Values { function, outside, span }
+            }
+        }
+    }
+
+    fn exprs(&mut self, ids: &[ExprId]) -> Vec<Expr> {
+        ids.iter().map(|&id| self.expr(id)).collect()
+    }
+
+    fn name(&mut self, id: ExprId) -> Expr {
+        let span = self.tree[id].span;
+        match self.resolution.meanings[id] {
+            Meaning::Local(local) => Expr::Variable(self.variable(local)),
+            Meaning::Function(function) => Expr::Call { function, arguments: Vec::new(), span },
+            Meaning::Constructor(constructor) => constant(constructor),
+            Meaning::FunctionValue(function) => Expr::Closure { function, captured: Vec::new() },
+            Meaning::ConstructorValue(constructor) => {
+                Expr::Closure { function: self.builder(constructor, span), captured: Vec::new() }
+            }
+            other => unreachable!("an expression without errors has no {other:?} name"),
+        }
+    }
+
+    fn call(&mut self, callee: ExprId, arguments: &[ExprId], span: Span) -> Expr {
+        match self.resolution.meanings[callee] {
+            Meaning::Constructor(constructor) => {
+                Expr::Construct(constructor, self.exprs(arguments))
+            }
+            Meaning::Function(function) if self.world.program.functions[function].arity > 0 => {
+                Expr::Call { function, arguments: self.exprs(arguments), span }
+            }
+            _ => Expr::Apply {
+                function: Box::new(self.expr(callee)),
+                arguments: self.exprs(arguments),
+                span,
+            },
+        }
+    }
+
+    fn chain(&mut self, brackets: Brackets, items: Vec<Expr>, rest: Option<ExprId>) -> Expr {
+        let (nil, cons) = self.world.nil_and_cons(brackets);
+        let rest = rest.map_or(constant(nil), |rest| self.expr(rest));
+        if items.is_empty() { rest } else { Expr::Chain { cons, items, rest: Box::new(rest) } }
+    }
+
+    fn binary(&self, operator: Operator, [left, right]: [Expr; 2], span: Span) -> Expr {
+        let builtins = &self.world.program.builtins;
+        let primitive = match operator {
+            Operator::And => return conditional(left, right, constant(builtins.false_value)),
+            Operator::Or => return conditional(left, constant(builtins.true_value), right),
+            Operator::Append => {
+                return Expr::Call {
+                    function: self.world.append,
+                    arguments: vec![left, right],
+                    span,
+                };
+            }
+            Operator::Equal => Primitive::Equal,
+            Operator::NotEqual => Primitive::NotEqual,
+            Operator::Less => Primitive::Less,
+            Operator::LessOrEqual => Primitive::LessOrEqual,
+            Operator::Greater => Primitive::Greater,
+            Operator::GreaterOrEqual => Primitive::GreaterOrEqual,
+            Operator::Add => Primitive::Add,
+            Operator::Subtract => Primitive::Subtract,
+            Operator::Multiply => Primitive::Multiply,
+        };
+        Expr::Primitive { primitive, arguments: vec![left, right], span }
+    }
+
+    fn variable(&mut self, local: LocalId) -> VariableId {
+        let Frame { source, variables, known, captured } = &mut self.frame;
+        *known.entry(local).or_insert_with(|| {
+            let declared = &self.resolution.locals[local];
+            if declared.home != *source {
+                captured.push(local);
+            }
+            variables.push(Variable { name: self.world.text(declared.name.symbol).to_owned() })
+        })
+    }
+}
+
+fn constant(constructor: ConstructorId) -> Expr {
+    Expr::Construct(constructor, Vec::new())
+}
+
+fn conditional(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+    Expr::If {
+        condition: Box::new(condition),
+        then: Box::new(then),
+        otherwise: Box::new(otherwise),
+    }
+}

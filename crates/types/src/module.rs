@@ -1,0 +1,122 @@
+//! Runs the passes over one module, or over one goal.
+
+use acrwl_diagnostic::{Diagnostic, Sources, Span};
+use acrwl_program::Goal;
+use acrwl_syntax::{DeclarationKind, ExprId, Symbol};
+use rustc_hash::FxHashSet;
+
+use crate::imports::Home;
+use crate::infer::Inference;
+use crate::lower::Lowering;
+use crate::resolve::Resolver;
+use crate::traps::{self, Candidate};
+use crate::world::{ModuleId, Unit};
+use crate::{Options, axioms, declare, documentation, strict};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Role {
+    pub home: Home,
+    /// Whether it is the module that the user named.
+    pub is_root: bool,
+}
+
+/// Adds the module's definitions to the program, and gives its goals.
+pub(crate) fn check_module(
+    unit: &mut Unit<'_>,
+    sources: &Sources,
+    module: ModuleId,
+    role: Role,
+    options: Options,
+    candidates: &mut Vec<Candidate>,
+) -> Vec<Goal> {
+    let tree = unit.tree;
+    let first_datatype = unit.world.program.datatypes.next_idx();
+    let functions = declare::declare(unit, module, role.home, options);
+
+    let mut resolver = Resolver::new(unit);
+    let calls: Vec<_> = functions.iter().map(|function| resolver.function(function)).collect();
+    let mut goals = Vec::new();
+    let mut equations = Vec::new();
+    for declaration in &tree.declarations {
+        match &declaration.kind {
+            DeclarationKind::Goal(conditions) => {
+                goals.push((conditions, resolver.goal(conditions), declaration.span));
+            }
+            &DeclarationKind::Axiom { left, right } if resolver.axiom(left, right) => {
+                equations.push(([left, right], declaration.span));
+            }
+            _ => {}
+        }
+    }
+    let resolution = resolver.finish();
+    if options.strict && role.home == Home::Folder {
+        strict::check(unit, &resolution);
+    }
+
+    let mut inference = Inference::new(tree, &resolution);
+    let mut lowering = Lowering::new(tree, &resolution);
+    inference.functions(unit, &functions, &calls);
+    for (sides, span) in equations {
+        axioms::check(
+            unit,
+            &resolution,
+            &mut inference,
+            &mut lowering,
+            first_datatype,
+            sides,
+            span,
+        );
+    }
+    let goals: Vec<_> = goals
+        .into_iter()
+        .map(|(conditions, shown, span)| {
+            (conditions, inference.goal(unit, conditions, &shown, span), span)
+        })
+        .collect();
+
+    let private = private_names(unit, module);
+    let (summary, entries) = documentation::collect(unit, sources, &functions, &private);
+    let described = &mut unit.world.modules[module];
+    described.exports = unit.scope.exports(module, &private);
+    (described.private, described.summary, described.entries) = (private, summary, entries);
+
+    if options.traps && (role.is_root || role.home == Home::Folder) {
+        candidates.extend(traps::candidates(unit, sources, &functions));
+    }
+    if unit.problems.error_count() > 0 {
+        return Vec::new();
+    }
+    functions.iter().for_each(|function| lowering.function(unit, function));
+    let goals = goals.into_iter().filter(|_| role.is_root);
+    goals.map(|(conditions, types, span)| lowering.goal(unit, conditions, types, span)).collect()
+}
+
+/// `None` if the goal has an error.
+pub(crate) fn check_goal(unit: &mut Unit<'_>, conditions: &[ExprId], span: Span) -> Option<Goal> {
+    let mut resolver = Resolver::new(unit);
+    let shown = resolver.goal(conditions);
+    let resolution = resolver.finish();
+    let types = Inference::new(unit.tree, &resolution).goal(unit, conditions, &shown, span);
+    if unit.problems.error_count() > 0 {
+        return None;
+    }
+    let goal = Lowering::new(unit.tree, &resolution).goal(unit, conditions, types, span);
+    (unit.problems.error_count() == 0).then_some(goal)
+}
+
+fn private_names(unit: &mut Unit<'_>, module: ModuleId) -> FxHashSet<Symbol> {
+    let mut private = FxHashSet::default();
+    for declaration in &unit.tree.declarations {
+        let DeclarationKind::Private(names) = &declaration.kind else { continue };
+        for name in names {
+            private.insert(name.symbol);
+            if !unit.scope.owners(name.symbol).any(|owner| owner == module) {
+                let message = format!("this file defines no `{}`", unit.world.text(name.symbol));
+                unit.problems.push(Diagnostic::error(name.span, message).with_help(
+                    "`private` lists names of this file that its importers should not see",
+                ));
+            }
+        }
+    }
+    private
+}

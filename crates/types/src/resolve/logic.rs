@@ -1,0 +1,129 @@
+//! Logic variables: the names that no pattern binds and no function has.
+//!
+//! One belongs to the outermost `values` in which it occurs directly, or to the whole clause. In
+//! `f -> values(x <== g(x, y)) <== y == 1`, `y` is the rule's and `x` is the capsule's own. That is
+//! known only at the end of the clause, so occurrences are collected until then.
+
+use acrwl_diagnostic::Diagnostic;
+use acrwl_syntax::{ExprId, Name};
+
+use super::{Local, LocalId, Meaning, Resolver};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Clause {
+    Rule,
+    Goal,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Occurrence {
+    pub name: Name,
+    pub expr: ExprId,
+    pub capsule: usize,
+    pub in_condition: bool,
+    pub is_called: bool,
+}
+
+/// The clause itself or a `values` in it, numbered outermost first.
+pub(super) struct Capsule {
+    pub values: Option<ExprId>,
+    /// The first capsule after this one that is not inside it.
+    pub end: usize,
+}
+
+impl Resolver<'_, '_> {
+    /// The clause's other variables are those from `first` on.
+    pub(super) fn logic_variables(&mut self, clause: Clause, first: LocalId) {
+        let mut occurrences = std::mem::take(&mut self.occurrences);
+        occurrences.sort_by_key(|occurrence| (occurrence.name.symbol, occurrence.capsule));
+        let mut variables = Vec::new();
+        let mut rest = &occurrences[..];
+        while let Some(outermost) = rest.first() {
+            let capsule = &self.capsules[outermost.capsule];
+            let same = |other: &&Occurrence| {
+                other.name.symbol == outermost.name.symbol && other.capsule < capsule.end
+            };
+            let (own, others) = rest.split_at(rest.iter().take_while(same).count());
+            let name = own
+                .iter()
+                .map(|occurrence| occurrence.name)
+                .min_by_key(|name| name.span)
+                .unwrap_or(outermost.name);
+            let local =
+                self.resolution.locals.push(Local { name, home: capsule.values, is_logic: true });
+            own.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Local(local)));
+            variables.push((local, own));
+            rest = others;
+        }
+        for (local, own) in variables {
+            self.judge(local, own, clause, first);
+        }
+    }
+
+    /// Reports a logic variable that is more likely a misspelling.
+    fn judge(
+        &mut self,
+        local: LocalId,
+        occurrences: &[Occurrence],
+        clause: Clause,
+        first: LocalId,
+    ) {
+        let Local { name, home, .. } = self.resolution.locals[local];
+        let text = self.unit.world.text(name.symbol);
+        let is_meant = text.starts_with('_');
+        let is_called = occurrences.iter().all(|occurrence| occurrence.is_called);
+        let is_mentioned = occurrences.iter().any(|occurrence| occurrence.in_condition);
+        let is_shown = clause == Clause::Goal && home.is_none();
+        if is_meant || is_mentioned {
+            let in_body = occurrences.iter().find(|occurrence| !occurrence.in_condition);
+            self.resolution.extra_variables.extend(in_body.map(|occurrence| occurrence.name));
+        }
+        let (mut problem, fallback) = if is_meant {
+            return;
+        } else if !is_mentioned {
+            let help = match is_called {
+                true => "define a function of this name".to_owned(),
+                false => format!(
+                    "bind it in a pattern or a condition; for a new logic variable, write `_{text}`"
+                ),
+            };
+            (Diagnostic::error(name.span, format!("unknown name `{text}`")), help)
+        } else if is_called {
+            let warning = Diagnostic::warning(name.span, format!("there is no function `{text}`"))
+                .with_label(
+                    name.span,
+                    "so this calls an unbound logic variable, which is a run-time error",
+                );
+            (warning, "define a function of this name".to_owned())
+        } else if occurrences.len() == 1 && !is_shown {
+            let warning = Diagnostic::warning(
+                name.span,
+                format!("the logic variable `{text}` occurs only once"),
+            );
+            (warning, format!("if any value will do, write `_{text}` or `_`"))
+        } else {
+            return;
+        };
+
+        let (unit, symbols) = (&*self.unit, &self.unit.world.symbols);
+        let locals = self.resolution.locals.raw[first.index()..].iter();
+        let locals = locals
+            .filter(|local| local.name.symbol != self.wildcard)
+            .map(|local| symbols.text(local.name.symbol));
+        let known =
+            unit.scope.functions.names(symbols).chain(unit.scope.constructors.names(symbols));
+        // Nearly every short name is one letter away from another.
+        let candidates = known.chain(locals).filter(|_| text.chars().nth(1).is_some());
+        problem.help = Some(match unit.advice(name.symbol, candidates) {
+            Some(advice) if problem.is_error() || is_called => advice,
+            Some(advice) => format!("{advice}\n{fallback}"),
+            None => fallback,
+        });
+        if problem.is_error() {
+            occurrences.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Invalid));
+        }
+        if !self.unit.scope.incomplete {
+            self.unit.problems.push(problem);
+        }
+    }
+}

@@ -1,0 +1,390 @@
+//! Says what each name in a rule, axiom or goal means.
+
+mod logic;
+mod patterns;
+
+use acrwl_diagnostic::{Diagnostic, Span};
+use acrwl_program::{ConstructorId, FunctionId};
+use acrwl_syntax::{ExprId, ExprKind, MAX_NESTING, Name, Symbol, Tree, too_deep};
+use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
+
+use crate::declare::FunctionSource;
+use crate::show::counted;
+use crate::world::Unit;
+use logic::{Capsule, Clause, Occurrence};
+
+index_vec::define_index_type! { pub struct LocalId = u32; }
+
+pub(crate) struct Resolution {
+    /// For names, constructors and tuples.
+    pub meanings: IndexVec<ExprId, Meaning>,
+    pub locals: IndexVec<LocalId, Local>,
+    /// Each later occurrence of a variable in the patterns of a rule, `fn` or `let`.
+    pub repeats: Vec<Name>,
+    /// Each logic variable that the body of a rule uses.
+    pub extra_variables: Vec<Name>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    /// Not a name.
+    Itself,
+    Local(LocalId),
+    /// Called with all its arguments, or taking none.
+    Function(FunctionId),
+    Constructor(ConstructorId),
+    /// Passed as a value, though it takes arguments.
+    FunctionValue(FunctionId),
+    ConstructorValue(ConstructorId),
+    /// It has an error, which has been reported.
+    Invalid,
+}
+
+/// A variable.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Local {
+    /// Its first occurrence.
+    pub name: Name,
+    /// The `fn` or `values` that it belongs to, unless it is the rule's own.
+    pub home: Option<ExprId>,
+    /// A named variable that nothing binds.
+    pub is_logic: bool,
+}
+
+pub(crate) struct Resolver<'u, 'a> {
+    unit: &'u mut Unit<'a>,
+    resolution: Resolution,
+    wildcard: Symbol,
+    bound: FxHashMap<Symbol, LocalId>,
+    /// What each binding in `bound` hid, so that it can be undone.
+    hidden: Vec<(Symbol, Option<LocalId>)>,
+    place: Place,
+    /// The names in this clause that can only be logic variables, and its `values`.
+    occurrences: Vec<Occurrence>,
+    capsules: Vec<Capsule>,
+    calls: Vec<FunctionId>,
+    invalid_count: usize,
+}
+
+/// Where in a clause the resolver stands.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    frame: Option<ExprId>,
+    capsule: usize,
+    in_condition: bool,
+    depth: usize,
+}
+
+impl<'u, 'a> Resolver<'u, 'a> {
+    pub fn new(unit: &'u mut Unit<'a>) -> Self {
+        let meanings = index_vec![Meaning::Itself; unit.tree.exprs.len()];
+        let (locals, repeats, extra_variables) = Default::default();
+        let (bound, hidden, place, occurrences, capsules, calls, invalid_count) =
+            Default::default();
+        Self {
+            wildcard: unit.world.symbols.intern("_"),
+            unit,
+            resolution: Resolution { meanings, locals, repeats, extra_variables },
+            bound,
+            hidden,
+            place,
+            occurrences,
+            capsules,
+            calls,
+            invalid_count,
+        }
+    }
+
+    pub fn finish(self) -> Resolution {
+        self.resolution
+    }
+
+    /// Gives the functions that it uses.
+    pub fn function(&mut self, function: &FunctionSource<'_>) -> Vec<FunctionId> {
+        for (rule, _) in &function.rules {
+            self.clause(Clause::Rule, &rule.patterns, &rule.conditions, Some(rule.body));
+        }
+        for rule in function.handler.map_or(&[][..], |handler| handler.1) {
+            self.clause(
+                Clause::Rule,
+                &[&rule.kept[..], &rule.removed].concat(),
+                &rule.guard,
+                Some(rule.body),
+            );
+        }
+        let mut calls = std::mem::take(&mut self.calls);
+        calls.sort_unstable();
+        calls.dedup();
+        calls
+    }
+
+    /// Gives the variables that an answer shows, in order of first occurrence.
+    pub fn goal(&mut self, conditions: &[ExprId]) -> Vec<LocalId> {
+        let first = self.resolution.locals.next_idx();
+        self.clause(Clause::Goal, &[], conditions, None);
+        let locals = &self.resolution.locals;
+        let mut shown: Vec<_> = (first.index()..locals.len()).map(LocalId::new).collect();
+        shown.retain(|&id| {
+            let Local { name, home, is_logic } = locals[id];
+            is_logic && home.is_none() && !self.unit.world.text(name.symbol).starts_with('_')
+        });
+        shown.sort_by_key(|&id| locals[id].name.span);
+        shown
+    }
+
+    /// Whether both sides are terms with known constructors.
+    pub fn axiom(&mut self, left: ExprId, right: ExprId) -> bool {
+        let (invalid, repeats) = (self.invalid_count, self.resolution.repeats.len());
+        self.clause(Clause::Rule, &[left, right], &[], None);
+        self.resolution.repeats.truncate(repeats);
+        self.invalid_count == invalid
+    }
+
+    fn clause(
+        &mut self,
+        clause: Clause,
+        patterns: &[ExprId],
+        conditions: &[ExprId],
+        body: Option<ExprId>,
+    ) {
+        let first = self.resolution.locals.next_idx();
+        self.capsules = vec![Capsule { values: None, end: usize::MAX }];
+        self.patterns(patterns);
+        self.conditions(conditions);
+        body.into_iter().for_each(|body| self.expr(body));
+        self.unbind(0);
+        self.logic_variables(clause, first);
+    }
+
+    fn conditions(&mut self, conditions: &[ExprId]) {
+        let outer = std::mem::replace(&mut self.place.in_condition, true);
+        conditions.iter().for_each(|&condition| self.expr(condition));
+        self.place.in_condition = outer;
+    }
+
+    fn expr(&mut self, id: ExprId) {
+        let expr = &self.unit.tree[id];
+        let (outer, bindings) = (self.place, self.hidden.len());
+        self.place.depth += 1;
+        match &expr.kind {
+            ExprKind::Name(_) | ExprKind::Constructor(_) => self.name(id, None),
+            ExprKind::Wildcard => {
+                let name = Name { symbol: self.wildcard, span: expr.span };
+                self.new_local(id, name);
+                if !self.place.in_condition {
+                    self.resolution.extra_variables.push(name);
+                }
+            }
+            ExprKind::Call { callee, arguments } => {
+                match self.unit.tree[*callee].kind {
+                    ExprKind::Name(_) | ExprKind::Constructor(_) => {
+                        self.name(*callee, Some(arguments.len()))
+                    }
+                    _ => self.expr(*callee),
+                }
+                arguments.iter().for_each(|&argument| self.expr(argument));
+            }
+            &ExprKind::Let { pattern, value, body } => {
+                self.expr(value);
+                self.let_pattern(pattern);
+                self.expr(body);
+            }
+            ExprKind::Fn { patterns, body } => {
+                self.place.frame = Some(id);
+                self.patterns(patterns);
+                self.expr(*body);
+            }
+            ExprKind::Values { body, conditions } => {
+                let capsule = self.capsules.len();
+                self.capsules.push(Capsule { values: Some(id), end: 0 });
+                (self.place.frame, self.place.capsule) = (Some(id), capsule);
+                self.expr(*body);
+                self.conditions(conditions);
+                self.capsules[capsule].end = self.capsules.len();
+            }
+            other => {
+                self.tuple(id);
+                other.children().for_each(|child| self.expr(child));
+            }
+        }
+        self.unbind(bindings);
+        self.place = outer;
+    }
+
+    fn let_pattern(&mut self, pattern: ExprId) {
+        let (before, invalid) = (self.hidden.len(), self.invalid_count);
+        self.patterns(&[pattern]);
+        let span = self.unit.tree[pattern].span;
+        match self.hidden.len() - before {
+            0 if self.invalid_count == invalid => self.unit.problems.push(
+                Diagnostic::warning(span, "this `let` binds no variable, so it does nothing")
+                    .with_help(
+                        "`let` is lazy; to require a match, write the condition `pattern == value`",
+                    ),
+            ),
+            0 | 1 => {}
+            // Each variable becomes a `let` of its own.
+            count => {
+                self.place.depth += count;
+                if self.place.depth > MAX_NESTING {
+                    self.unit.problems.push(too_deep(span));
+                    self.place.depth = 0;
+                }
+            }
+        }
+    }
+
+    fn tuple(&mut self, id: ExprId) {
+        if let ExprKind::Tuple(parts) = &self.unit.tree[id].kind {
+            let constructor = self.unit.world.tuple(parts.len());
+            self.set(id, Meaning::Constructor(constructor));
+        }
+    }
+
+    /// A name in an expression, called with `given` arguments or standing alone.
+    fn name(&mut self, id: ExprId, given: Option<usize>) {
+        let expr = &self.unit.tree[id];
+        let meaning = match expr.kind {
+            ExprKind::Constructor(symbol) => {
+                self.constructor(Name { symbol, span: expr.span }, given)
+            }
+            ExprKind::Name(symbol) => {
+                let name = Name { symbol, span: expr.span };
+                match (self.bound.get(&symbol), self.unit.scope.functions.get(symbol)) {
+                    (Some(&local), _) => Meaning::Local(local),
+                    (None, Some(&binding)) => match self.unit.meaning_of(name, binding) {
+                        Some(function) => self.function_use(name, function, given),
+                        None => Meaning::Invalid,
+                    },
+                    (None, None) => {
+                        let Place { capsule, in_condition, .. } = self.place;
+                        let is_called = given.is_some();
+                        return self.occurrences.push(Occurrence {
+                            name,
+                            expr: id,
+                            capsule,
+                            in_condition,
+                            is_called,
+                        });
+                    }
+                }
+            }
+            _ => return,
+        };
+        self.set(id, meaning);
+    }
+
+    fn function_use(&mut self, name: Name, id: FunctionId, given: Option<usize>) -> Meaning {
+        self.calls.push(id);
+        let function = &self.unit.world.program.functions[id];
+        match given {
+            // Its value may be a function; the types will tell.
+            _ if function.arity == 0 => Meaning::Function(id),
+            None => Meaning::FunctionValue(id),
+            Some(given) if given == function.arity => Meaning::Function(id),
+            Some(given) => {
+                let mut error = self
+                    .wrong_count(name, function.arity, given)
+                    .with_label(function.span, "it is declared here");
+                if given < function.arity {
+                    error.help = Some(format!(
+                        "to give the rest later, write a function: `fn(x) -> {}(…, x)`",
+                        function.name
+                    ));
+                }
+                self.unit.problems.push(error);
+                Meaning::Invalid
+            }
+        }
+    }
+
+    fn constructor(&mut self, name: Name, given: Option<usize>) -> Meaning {
+        let Some(&binding) = self.unit.scope.constructors.get(name.symbol) else {
+            self.unknown_constructor(name, given);
+            return Meaning::Invalid;
+        };
+        let Some(id) = self.unit.meaning_of(name, binding) else { return Meaning::Invalid };
+        match (self.unit.world.program.arity(id), given) {
+            (1.., None) => Meaning::ConstructorValue(id),
+            (arity, Some(given)) if given != arity => {
+                let error = self
+                    .wrong_count(name, arity, given)
+                    .with_label(binding.span, "it is declared here");
+                self.unit.problems.push(error);
+                Meaning::Invalid
+            }
+            _ => Meaning::Constructor(id),
+        }
+    }
+
+    fn wrong_count(&self, name: Name, arity: usize, given: usize) -> Diagnostic {
+        let text = self.unit.world.text(name.symbol);
+        Diagnostic::error(
+            name.span,
+            format!("`{text}` takes {}, but here it has {given}", counted(arity, "argument")),
+        )
+    }
+
+    fn unknown_constructor(&mut self, name: Name, given: Option<usize>) {
+        let unit = &mut *self.unit;
+        let (text, symbols) = (unit.world.text(name.symbol), &unit.world.symbols);
+        let mut error = Diagnostic::error(name.span, format!("unknown constructor `{text}`"));
+        let candidates =
+            unit.scope.constructors.names(symbols).chain(unit.scope.functions.names(symbols));
+        error.help = Some(if unit.scope.types.get(name.symbol).is_some() {
+            format!("`{text}` is a type; a value is built with one of its constructors")
+        } else if let Some(advice) = unit.advice(name.symbol, candidates) {
+            advice
+        } else if given.is_none() {
+            format!(
+                "declare it with `data`; or, if it is a variable, write `{}`",
+                text.to_lowercase()
+            )
+        } else {
+            "declare it with `data`".to_owned()
+        });
+        if !unit.scope.incomplete {
+            unit.problems.push(error);
+        }
+    }
+
+    fn new_local(&mut self, id: ExprId, name: Name) -> LocalId {
+        let local =
+            self.resolution.locals.push(Local { name, home: self.place.frame, is_logic: false });
+        self.set(id, Meaning::Local(local));
+        local
+    }
+
+    fn set(&mut self, id: ExprId, meaning: Meaning) {
+        self.invalid_count += usize::from(meaning == Meaning::Invalid);
+        self.resolution.meanings[id] = meaning;
+    }
+
+    /// Undoes all bindings but the first `kept`.
+    fn unbind(&mut self, kept: usize) {
+        for (symbol, outer) in self.hidden.drain(kept..).rev() {
+            match outer {
+                Some(outer) => self.bound.insert(symbol, outer),
+                None => self.bound.remove(&symbol),
+            };
+        }
+    }
+}
+
+impl Resolution {
+    /// The variables of a pattern, once each, in the order written.
+    pub fn variables_of(&self, tree: &Tree, pattern: ExprId) -> Vec<(LocalId, Span)> {
+        let mut found = Vec::new();
+        let mut pending = vec![pattern];
+        while let Some(id) = pending.pop() {
+            if let Meaning::Local(local) = self.meanings[id] {
+                found.push((local, tree[id].span));
+            }
+            pending.extend(tree[id].kind.children());
+        }
+        found.sort_unstable();
+        found.dedup_by_key(|(local, _)| *local);
+        found
+    }
+}

@@ -1,0 +1,108 @@
+use acrwl_diagnostic::Diagnostic;
+use acrwl_syntax::{ExprId, ExprKind, MAX_NESTING, Name, Operator, too_deep};
+
+use super::{LocalId, Meaning, Resolver};
+
+impl Resolver<'_, '_> {
+    /// Binds the variables of patterns that match together.
+    pub(super) fn patterns(&mut self, patterns: &[ExprId]) {
+        let first = self.resolution.locals.next_idx();
+        for &pattern in patterns {
+            if self.pattern(pattern, first) > MAX_NESTING {
+                self.unit.problems.push(too_deep(self.unit.tree[pattern].span));
+                self.set(pattern, Meaning::Invalid);
+            }
+        }
+    }
+
+    /// Gives the pattern's depth in the core language, where each element of a list is a level.
+    /// The variables from `first` on belong to these patterns.
+    fn pattern(&mut self, id: ExprId, first: LocalId) -> usize {
+        let tree = self.unit.tree;
+        let span = tree[id].span;
+        let inside = |this: &mut Self, parts: &[ExprId]| {
+            parts.iter().map(|&part| this.pattern(part, first) + 1).max().unwrap_or(0)
+        };
+        match &tree[id].kind {
+            ExprKind::Int(_) | ExprKind::Char(_) => {}
+            ExprKind::Text(text) => return text.chars().count(),
+            &ExprKind::Name(symbol) => self.bind(id, Name { symbol, span }, first),
+            ExprKind::Wildcard => drop(self.new_local(id, Name { symbol: self.wildcard, span })),
+            &ExprKind::Constructor(symbol) => {
+                let meaning = self.constructor(Name { symbol, span }, Some(0));
+                self.set(id, meaning);
+            }
+            ExprKind::Call { callee, arguments }
+                if matches!(tree[*callee].kind, ExprKind::Constructor(_)) =>
+            {
+                self.name(*callee, Some(arguments.len()));
+                return inside(self, arguments);
+            }
+            ExprKind::Tuple(parts) => {
+                self.tuple(id);
+                return inside(self, parts);
+            }
+            ExprKind::Collection { items, rest, .. } => {
+                let parts = items.iter().chain(rest).enumerate();
+                let depths = parts
+                    .map(|(index, &part)| self.pattern(part, first) + items.len().min(index + 1));
+                return depths.max().unwrap_or(0);
+            }
+            _ => self.not_a_pattern(id, first),
+        }
+        0
+    }
+
+    fn bind(&mut self, id: ExprId, name: Name, first: LocalId) {
+        match self.bound.get(&name.symbol) {
+            Some(&local) if local >= first => {
+                self.resolution.repeats.push(name);
+                self.set(id, Meaning::Local(local));
+            }
+            _ => {
+                let local = self.new_local(id, name);
+                self.hidden.push((name.symbol, self.bound.insert(name.symbol, local)));
+            }
+        }
+    }
+
+    fn not_a_pattern(&mut self, id: ExprId, first: LocalId) {
+        let tree = self.unit.tree;
+        let (what, help) = match tree[id].kind {
+            ExprKind::Call { .. } => (
+                "call a function",
+                "constructors start with a capital; to run a function backwards, match a variable \
+                 `v` and add the condition `f(x) == v`",
+            ),
+            ExprKind::Binary { operator: Operator::Append, .. } => {
+                ("use `++`", "match a variable `v` and add the condition `xs ++ ys == v`")
+            }
+            ExprKind::Choice(_) => ("use `?`", "write one rule for each alternative"),
+            ExprKind::Binary { .. } | ExprKind::Negate(_) => (
+                "use an operator",
+                "match a variable, and compute with it in the body or a condition",
+            ),
+            _ => (
+                "compute",
+                "a pattern is made of variables, constructors, literals, tuples and brackets",
+            ),
+        };
+        let error = Diagnostic::error(tree[id].span, format!("a pattern or axiom cannot {what}"));
+        self.unit.problems.push(error.with_help(help));
+        self.set(id, Meaning::Invalid);
+
+        // Its variables are bound all the same, so that their uses are not reported too.
+        let mut pending = vec![id];
+        while let Some(part) = pending.pop() {
+            match &tree[part].kind {
+                &ExprKind::Name(symbol)
+                    if self.bound.get(&symbol).is_none_or(|&local| local < first) =>
+                {
+                    self.bind(part, Name { symbol, span: tree[part].span }, first);
+                }
+                ExprKind::Call { arguments, .. } => pending.extend(arguments),
+                other => pending.extend(other.children()),
+            }
+        }
+    }
+}
