@@ -21,23 +21,8 @@ pub enum Input {
 pub fn classify(text: &str) -> Input {
     let file = FileId::new(0);
     let lexed = lex(text, file);
-    let (Some((&first, following)), Some(last)) = (lexed.tokens.split_first(), lexed.spans.last())
-    else {
-        return Input::Empty;
-    };
-    let keyword = layout::keyword(&text[lexed.spans[0].range()], following);
-    let names = following.iter().take_while(|token| matches!(token, Token::Comma | Token::Lower));
-    let declares = first == Token::Lower
-        && match (keyword, following) {
-            (Some(Token::Goal), _) => false,
-            (Some(Token::Axiom), _) => {
-                following.contains(&Token::Tilde) || following.first() == Some(&Token::Upper)
-            }
-            (Some(_), [Token::Lower | Token::Upper, ..]) => true,
-            (_, [Token::Comma, ..]) => following.get(names.count()) == Some(&Token::Colon),
-            (_, [Token::Equals, ..]) => false,
-            _ => layout::defines_function(following),
-        };
+    let Some(last) = lexed.spans.last() else { return Input::Empty };
+    let declares = declares(text);
 
     let (mut symbols, mut problems) = (Symbols::default(), Problems::default());
     let mut tree = Tree::default();
@@ -58,6 +43,25 @@ pub fn classify(text: &str) -> Input {
         }
         _ => Input::Declarations,
     }
+}
+
+/// Whether `text` starts as a declaration does, rather than as a goal. It need not be complete.
+pub fn declares(text: &str) -> bool {
+    let lexed = lex(text, FileId::new(0));
+    let Some((&first, following)) = lexed.tokens.split_first() else { return false };
+    let keyword = layout::keyword(&text[lexed.spans[0].range()], following);
+    let names = following.iter().take_while(|token| matches!(token, Token::Comma | Token::Lower));
+    first == Token::Lower
+        && match (keyword, following) {
+            (Some(Token::Goal), _) => false,
+            (Some(Token::Axiom), _) => {
+                following.contains(&Token::Tilde) || following.first() == Some(&Token::Upper)
+            }
+            (Some(_), [Token::Lower | Token::Upper, ..]) => true,
+            (_, [Token::Comma, ..]) => following.get(names.count()) == Some(&Token::Colon),
+            (_, [Token::Equals, ..]) => false,
+            _ => layout::defines_function(following),
+        }
 }
 
 /// The functions, types and constructors that the declarations in `text` define or describe.

@@ -15,7 +15,7 @@ mod symbol;
 mod token;
 mod tree;
 
-pub use input::{Input, classify, defined_names};
+pub use input::{Input, classify, declares, defined_names};
 pub use parse::{parse_goal, parse_module};
 pub use symbol::{Name, Symbol, Symbols};
 pub use tree::{

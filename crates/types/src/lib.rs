@@ -41,7 +41,7 @@ mod strict;
 mod traps;
 mod world;
 
-pub use acrwl_syntax::{Input, classify, defined_names};
+pub use acrwl_syntax::{Input, classify, declares, defined_names};
 pub use checked::{Checked, Options, check};
 pub use documentation::Documentation;
 pub use imports::{Loader, ModuleSource, NoFiles};

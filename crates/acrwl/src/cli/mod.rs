@@ -1,0 +1,84 @@
+//! The `acrwl` command. It is no part of the library's API.
+
+mod arguments;
+mod check;
+mod console;
+mod json;
+mod library;
+mod monitor;
+mod operands;
+mod repl;
+mod signals;
+mod solve;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use self::arguments::{Arguments, Command};
+use crate::files::Source;
+use crate::stack::on_deep_stack;
+use crate::{Error, Program};
+
+/// Runs the command that the process's arguments ask for.
+pub fn main() -> ExitCode {
+    let command = Arguments::from_environment().command;
+    let exit = on_deep_stack(|| run(command)).unwrap_or_else(|error| {
+        console::error(&error);
+        Exit::Mistake
+    });
+    console::flush();
+    ExitCode::from(exit as u8)
+}
+
+fn run(command: Command) -> Result<Exit, Error> {
+    match command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => Ok(check::run(&arguments)),
+        Command::Repl { file } => repl::run(file.as_deref()),
+        Command::Linearize { file } => {
+            let program = load(&file, acrwl_types::Options::default())?;
+            console::print(|out| out.push_str(&program.linearized()));
+            Ok(Exit::Success)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "acrwl", &mut script);
+            console::print(|out| out.push_str(&String::from_utf8_lossy(&script)));
+            Ok(Exit::Success)
+        }
+    }
+}
+
+/// The exit status. Of several, the largest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Success = 0,
+    NoAnswer = 1,
+    /// Bad usage, or an error in a program or goal.
+    Mistake = 2,
+    /// A limit, Ctrl-C or a run-time error.
+    Stopped = 3,
+}
+
+impl Exit {
+    fn now(self) -> ! {
+        std::process::exit(self as i32)
+    }
+}
+
+/// Reads and checks the program that an argument names.
+fn load(path: &Path, options: acrwl_types::Options) -> Result<Program, Error> {
+    Program::check(&[read_program(path)?], options)
+}
+
+fn read_program(path: &Path) -> Result<Source, Error> {
+    let source = Source::read_argument(path)?;
+    if path.extension().is_some_and(|extension| extension == "chr") {
+        let name = source.name;
+        let help = format!("use `acrwl chr run {name} QUERY` or `acrwl chr check {name}`");
+        return Err(Error::new(format!("`{name}` is a CHR program"), help));
+    }
+    Ok(source)
+}

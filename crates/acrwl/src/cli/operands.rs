@@ -1,0 +1,88 @@
+//! Tells a file from a goal in `acrwl solve [FILE] [GOAL]`, and names the usual slips.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use crate::Error;
+
+pub(super) struct Operands<'a> {
+    pub file: Option<&'a Path>,
+    pub goal: Option<&'a str>,
+}
+
+impl<'a> Operands<'a> {
+    /// `command` is what stands before them, such as `acrwl solve`.
+    pub(super) fn sort_out(
+        command: &str,
+        first: Option<&'a Path>,
+        second: Option<&'a OsStr>,
+        surplus: &[OsString],
+    ) -> Result<Self, Error> {
+        let Some(first) = first else {
+            let help = format!("write `{command} FILE`, `{command} FILE GOAL` or `{command} GOAL`");
+            return Err(Error::new("there is nothing to solve", help));
+        };
+        let (file, goal) = match second {
+            _ if !surplus.is_empty() => return Err(unquoted(command, first, second, surplus)),
+            None if names_file(first) || lacks_extension(first) => (Some(first), None),
+            None => (None, Some(first.as_os_str())),
+            Some(second) if names_file(Path::new(second)) => {
+                return Err(file_in_second_place(command, first, Path::new(second)));
+            }
+            Some(second) => (Some(first), Some(second)),
+        };
+        let not_text = || Error::new("the goal is not valid UTF-8", None);
+        Ok(Self { file, goal: goal.map(|goal| goal.to_str().ok_or_else(not_text)).transpose()? })
+    }
+}
+
+/// Whether an operand is a file, or was meant as one. Outside quotes and comments no goal has a
+/// dot before a letter, a backslash, or a `/` that is not part of `/=`.
+fn names_file(operand: &Path) -> bool {
+    let text = operand.to_string_lossy();
+    let before = |sign, follows: fn(&str) -> bool| text.split(sign).skip(1).any(follows);
+    let has_extension = before('.', |rest| rest.starts_with(char::is_alphabetic));
+    let has_folder =
+        before('/', |rest| rest.starts_with(char::is_alphabetic)) || text.ends_with('/');
+    let is_plain = !text.contains(['"', '\'', '(', '[', '=']);
+    text == "-"
+        || operand.is_file()
+        || text.ends_with(".acrwl")
+        || text.ends_with(".chr")
+        || (is_plain && (has_extension || has_folder || operand.is_dir()))
+}
+
+/// `blocks` for `blocks.acrwl`. As a goal it would be a lone variable, which nobody asks for.
+fn lacks_extension(operand: &Path) -> bool {
+    operand.extension().is_none() && operand.with_extension("acrwl").is_file()
+}
+
+fn file_in_second_place(command: &str, first: &Path, second: &Path) -> Error {
+    let (goal, file) = (quoted(&first.to_string_lossy()), quoted(&second.to_string_lossy()));
+    if names_file(first) {
+        let help = "give one file, which may `import` others that lie beside it".to_owned();
+        return Error::new(format!("`{}` is a second file, not a goal", second.display()), help);
+    }
+    Error::new("the file comes before the goal", format!("write {command} {file} {goal}"))
+}
+
+fn unquoted(command: &str, first: &Path, second: Option<&OsStr>, surplus: &[OsString]) -> Error {
+    let rest = second.into_iter().chain(surplus.iter().map(OsString::as_os_str));
+    let words = [first.as_os_str()].into_iter().chain(rest).map(Path::new);
+    let (files, goal): (Vec<_>, Vec<_>) = words.partition(|word| names_file(word));
+    if let [first, second, ..] = files[..] {
+        return file_in_second_place(command, first, second);
+    }
+    let file: String = files.iter().map(|file| quoted(&file.to_string_lossy()) + " ").collect();
+    let goal =
+        quoted(&goal.iter().map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" "));
+    Error::new("the goal must be one argument", format!("put it in quotes: {command} {file}{goal}"))
+}
+
+/// As a POSIX shell needs it.
+fn quoted(word: &str) -> String {
+    if word.chars().all(|c| c.is_alphanumeric() || "./_-".contains(c)) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}

@@ -1,0 +1,177 @@
+//! `acrwl repl`: goals, declarations and commands at a prompt, or from a pipe.
+
+mod commands;
+mod editor;
+mod entries;
+mod settings;
+mod workspace;
+
+use std::path::Path;
+
+use self::commands::Command;
+use self::entries::{Entries, Entry};
+use self::settings::Settings;
+use self::workspace::Workspace;
+use super::monitor::{Monitor, report_stop};
+use super::solve::{Ending, Format, print_answers};
+use super::{Exit, console, signals};
+use crate::{Answers, Error, Goal, Options};
+
+pub(super) fn run(file: Option<&Path>) -> Result<Exit, Error> {
+    let mut entries = Entries::open()?;
+    let mut session = Session {
+        workspace: Workspace::new(),
+        settings: Settings::new(),
+        search: None,
+        is_interactive: entries.is_interactive(),
+    };
+    if session.is_interactive {
+        let version = env!("CARGO_PKG_VERSION");
+        console::note(&format!("acrwl {version}. Type a goal or a declaration, or :help."));
+    }
+    if let Some(Err(error)) = file.map(|path| session.load(path)) {
+        console::error(&error);
+    }
+    loop {
+        console::flush();
+        let outcome = match entries.next(session.workspace.program())? {
+            None => return Ok(Exit::Success),
+            Some(Entry::Command(line)) => match Command::parse(&line) {
+                Ok((Command::Quit, _)) => return Ok(Exit::Success),
+                Ok((command, argument)) => session.obey(command, argument),
+                Err(error) => Err(error),
+            },
+            Some(Entry::Goal(text)) => session.ask(&text, &session.settings.options()),
+            Some(Entry::Declarations(text)) => session.declare(&text),
+            Some(Entry::Continuation(text)) => session.workspace.continue_last(&text),
+        };
+        if let Err(error) = outcome {
+            console::error(&error);
+        }
+    }
+}
+
+struct Session {
+    workspace: Workspace,
+    settings: Settings,
+    /// The search of the last goal, while it may have further answers.
+    search: Option<Answers>,
+    is_interactive: bool,
+}
+
+impl Session {
+    fn obey(&mut self, command: Command, argument: &str) -> Result<(), Error> {
+        match command {
+            Command::Next if argument.is_empty() => self.more(1),
+            Command::Next => {
+                self.more(super::arguments::count(argument).map_err(|why| Error::new(why, None))?);
+            }
+            Command::All => self.more(u64::MAX),
+            Command::Load => self.load(&commands::path(argument))?,
+            Command::Reload => {
+                let path = self.workspace.reload()?;
+                self.loaded(&path);
+            }
+            Command::Goals => {
+                let goals = self.workspace.program().goals();
+                if goals.is_empty() {
+                    return Err(Error::new("no file with a goal is loaded", None));
+                }
+                self.solve_each(&goals)?;
+            }
+            Command::Type => {
+                let inferred = self.workspace.program().type_of(argument)?;
+                console::line(&format!("{argument} : {inferred}"));
+            }
+            Command::Doc => {
+                console::line(&commands::documentation(self.workspace.program(), argument)?)
+            }
+            Command::List => self.workspace.declarations().for_each(console::line),
+            Command::Forget => self.workspace.forget(argument)?,
+            Command::Set if argument.is_empty() => console::line(&self.settings.to_string()),
+            Command::Set => self.settings.set(argument)?,
+            Command::Trace => match argument {
+                "" | "on" | "off" => {
+                    self.settings.trace =
+                        argument == "on" || (argument.is_empty() && !self.settings.trace);
+                    console::note(if self.settings.trace {
+                        "tracing is on"
+                    } else {
+                        "tracing is off"
+                    });
+                }
+                goal => {
+                    self.ask(goal, &Settings { trace: true, ..self.settings.clone() }.options())?
+                }
+            },
+            Command::Help => console::line(&commands::help()),
+            Command::Quit => {}
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, path: &Path) -> Result<(), Error> {
+        self.workspace.load(path)?;
+        self.loaded(path);
+        Ok(())
+    }
+
+    fn loaded(&mut self, path: &Path) {
+        self.search = None;
+        if self.is_interactive {
+            let has_goals = !self.workspace.program().goals().is_empty();
+            let hint = if has_goals { "; :goals runs its goals" } else { "" };
+            console::note(&format!("loaded {}{hint}", path.display()));
+        }
+    }
+
+    fn declare(&mut self, text: &str) -> Result<(), Error> {
+        let goals = self.workspace.declare(text)?;
+        self.solve_each(&goals)
+    }
+
+    fn ask(&mut self, text: &str, options: &Options) -> Result<(), Error> {
+        let goal = self.workspace.program().goal(text)?;
+        console::diagnostics(goal.diagnostics(), &goal.runnable().sources);
+        self.solve(&goal, options)
+    }
+
+    fn solve_each(&mut self, goals: &[Goal]) -> Result<(), Error> {
+        for goal in goals {
+            console::note(&format!("goal {goal}"));
+            self.solve(goal, &self.settings.options())?;
+        }
+        Ok(())
+    }
+
+    fn solve(&mut self, goal: &Goal, options: &Options) -> Result<(), Error> {
+        // The old search gives back its memory before the new one starts.
+        self.search = None;
+        self.search = Some(goal.start(options)?);
+        self.more(1);
+        Ok(())
+    }
+
+    fn more(&mut self, wanted: u64) {
+        let Some(mut answers) = self.search.take() else {
+            return console::note("no more answers");
+        };
+        signals::clear_interrupt();
+        answers.restart_clock();
+        let ending = print_answers(&mut answers, wanted, Format::Text, &mut Monitor::new());
+        signals::clear_interrupt();
+        match ending {
+            Ending::Enough if answers.may_continue() => {
+                if self.is_interactive && answers.progress().answers == 1 {
+                    console::note("-- ; looks for another answer, and :all for all");
+                }
+                self.search = Some(answers);
+            }
+            Ending::Exhausted if answers.progress().answers > 0 && wanted < u64::MAX => {
+                console::note("no more answers");
+            }
+            Ending::Enough | Ending::Exhausted => {}
+            Ending::Stopped(stop) => report_stop(&stop, ":set "),
+        }
+    }
+}

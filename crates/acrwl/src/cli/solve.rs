@@ -1,0 +1,188 @@
+//! `acrwl solve`, and the printing of answers that the REPL shares with it.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::arguments::Solve;
+use super::monitor::{Monitor, report_statistics, report_stop};
+use super::operands::Operands;
+use super::{Exit, console, json};
+use crate::answers::Turn;
+use crate::options::EngineKind;
+use crate::{Answer, Answers, Error, Goal, Options, Program, Stop};
+
+/// How answers are written.
+#[derive(Clone, Copy)]
+pub(super) enum Format {
+    Text,
+    Json { goal_number: usize },
+}
+
+/// Why [`print_answers`] returned.
+pub(super) enum Ending {
+    Enough,
+    Exhausted,
+    Stopped(Stop),
+}
+
+pub(super) fn run(arguments: &Solve) -> Result<Exit, Error> {
+    let goals = goals(arguments)?;
+    let engine = choose_engine(arguments, goals.len())?;
+    let options = Options {
+        search: arguments.search,
+        limits: arguments.run.limits(),
+        engine,
+        trace: arguments.run.trace,
+        ..Options::default()
+    };
+    let mut exit = Exit::Success;
+    for (index, goal) in goals.iter().enumerate() {
+        if goals.len() > 1 {
+            console::note(&format!("goal {goal}"));
+        }
+        let (outcome, ending) = solve(goal, index + 1, &options, arguments)?;
+        exit = exit.max(outcome);
+        if matches!(ending, Ending::Stopped(Stop::Interrupted)) {
+            break;
+        }
+    }
+    Ok(exit)
+}
+
+fn goals(arguments: &Solve) -> Result<Vec<Goal>, Error> {
+    let Solve { file, goal, surplus, .. } = arguments;
+    let operands = Operands::sort_out("acrwl solve", file.as_deref(), goal.as_deref(), surplus)?;
+    let program = match operands.file {
+        Some(path) => super::load(path, acrwl_types::Options::default())?,
+        None => Program::prelude(),
+    };
+    console::diagnostics(program.diagnostics(), program.sources());
+    if let Some(text) = operands.goal {
+        let goal = program.goal(text)?;
+        console::diagnostics(goal.diagnostics(), &goal.runnable().sources);
+        return Ok(vec![goal]);
+    }
+    let goals = program.goals();
+    if goals.is_empty() {
+        let file = operands.file.unwrap_or(Path::new("-")).display();
+        let help =
+            format!("add a line such as `goal f(x) == y`, or write acrwl solve {file} 'GOAL'");
+        return Err(Error::new(format!("`{file}` has no goal"), help));
+    }
+    Ok(goals)
+}
+
+fn choose_engine(arguments: &Solve, goal_count: usize) -> Result<EngineKind, Error> {
+    let explains = arguments.run.trace || arguments.dot.is_some();
+    let engine = EngineKind::choose(arguments.engine, explains);
+    let (message, help) = match &arguments.dot {
+        Some(_) if engine == EngineKind::Machine => {
+            ("the machine cannot draw its search tree", "leave out `--engine machine`")
+        }
+        Some(_) if goal_count > 1 => {
+            ("--dot draws one goal, and the file has several", "give the goal after the file")
+        }
+        Some(path) if path.extension().is_some_and(|extension| extension == "acrwl") => {
+            ("--dot would write over a program", "name the drawing after it: --dot tree.dot")
+        }
+        _ => return Ok(engine),
+    };
+    Err(Error::new(message, help.to_owned()))
+}
+
+fn solve(
+    goal: &Goal,
+    goal_number: usize,
+    options: &Options,
+    arguments: &Solve,
+) -> Result<(Exit, Ending), Error> {
+    let mut monitor = Monitor::with_watchdog(options.limits.timeout);
+    let mut answers = goal.start(options)?;
+    // Created before the search, so that a path that cannot be written costs no time.
+    let create = |path| std::fs::File::create(path).map_err(|error| unwritable(path, &error));
+    let drawing = arguments.dot.as_deref().map(create).transpose()?;
+
+    let format = if arguments.run.json { Format::Json { goal_number } } else { Format::Text };
+    let wanted = if arguments.all { u64::MAX } else { arguments.count.unwrap_or(1) };
+    let ending = print_answers(&mut answers, wanted, format, &mut monitor);
+    drop(monitor);
+
+    let progress = answers.progress();
+    let exit = match &ending {
+        Ending::Stopped(stop) => {
+            report_stop(stop, "--");
+            Exit::Stopped
+        }
+        _ if progress.answers == 0 => Exit::NoAnswer,
+        _ => Exit::Success,
+    };
+    if !answers.are_distinct() {
+        console::note(
+            "note: some answers have no canonical form, and may be equal modulo the axioms",
+        );
+    }
+    if answers.may_continue() {
+        console::note("note: there may be more answers; ask for them with -n N or --all");
+    }
+    if arguments.run.stats {
+        let statistics = answers.statistics();
+        let counts = [
+            ("answers", progress.answers),
+            ("steps", statistics.steps),
+            ("choices", statistics.choices),
+            ("collections", statistics.collections),
+        ];
+        report_statistics(progress.elapsed, &counts, statistics.peak_memory, arguments.run.json);
+    }
+    if let (Some(mut file), Some(path)) = (drawing, &arguments.dot) {
+        let tree = answers.engine().search_tree().unwrap_or_default();
+        file.write_all(tree.as_bytes()).map_err(|error| unwritable(path, &error))?;
+    }
+    Ok((exit, ending))
+}
+
+fn unwritable(path: &Path, error: &std::io::Error) -> Error {
+    Error::new(format!("cannot write `{}`: {error}", path.display()), None)
+}
+
+/// Prints up to `wanted` further answers, or `no` if the search ends without ever having had one.
+pub(super) fn print_answers(
+    answers: &mut Answers,
+    mut wanted: u64,
+    format: Format,
+    monitor: &mut Monitor,
+) -> Ending {
+    while wanted > 0 {
+        match answers.advance() {
+            Turn::Answer(answer) => {
+                if let Some(derivation) = answers.derivation() {
+                    console::note(&derivation);
+                }
+                print(Some(&answer), format);
+                wanted -= 1;
+            }
+            Turn::Trace(text) => console::note(&text),
+            Turn::Paused => {}
+            Turn::Exhausted => {
+                if answers.progress().answers == 0 {
+                    print(None, format);
+                }
+                return Ending::Exhausted;
+            }
+            Turn::Stopped(stop) => return Ending::Stopped(stop),
+        }
+        monitor.update(&answers.progress());
+    }
+    Ending::Enough
+}
+
+fn print(answer: Option<&Answer>, format: Format) {
+    console::print(|out| {
+        match (format, answer) {
+            (Format::Text, Some(answer)) => answer.write(out),
+            (Format::Text, None) => out.push_str("no"),
+            (Format::Json { goal_number }, _) => json::write_answer(out, goal_number, answer),
+        }
+        out.push('\n');
+    });
+}

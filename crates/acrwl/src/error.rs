@@ -1,0 +1,109 @@
+use std::fmt;
+use std::sync::Arc;
+
+use acrwl_diagnostic::{Colour, Diagnostic, Sources, render_all};
+
+/// What is wrong with a file, a program or a goal. It displays as the `acrwl` command shows it.
+#[derive(Clone)]
+pub struct Error(pub(crate) Cause);
+
+#[derive(Clone)]
+pub(crate) enum Cause {
+    /// A mistake that has no place in any source, such as a file that is missing.
+    Placeless {
+        message: String,
+        help: Option<String>,
+    },
+    Source {
+        diagnostics: Vec<Diagnostic>,
+        sources: Arc<Sources>,
+    },
+}
+
+/// One error or warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// False for a warning.
+    pub is_error: bool,
+    /// What is wrong.
+    pub message: String,
+    /// How to mend it.
+    pub help: Option<String>,
+    /// Where it is. A file that cannot be read has no such place.
+    pub place: Option<Place>,
+}
+
+/// A place in a source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's path, or the name that was given with its text.
+    pub file: String,
+    /// Counted from 1.
+    pub line: usize,
+    /// Counted from 1, in characters.
+    pub column: usize,
+}
+
+impl Error {
+    /// Every error, and the warnings that came with them.
+    pub fn problems(&self) -> Vec<Problem> {
+        match &self.0 {
+            Cause::Placeless { message, help } => {
+                let (message, help) = (message.clone(), help.clone());
+                vec![Problem { is_error: true, message, help, place: None }]
+            }
+            Cause::Source { diagnostics, sources } => Problem::all(diagnostics, sources),
+        }
+    }
+
+    pub(crate) fn new(message: impl Into<String>, help: impl Into<Option<String>>) -> Self {
+        Self(Cause::Placeless { message: message.into(), help: help.into() })
+    }
+
+    pub(crate) fn in_source(diagnostics: Vec<Diagnostic>, sources: Arc<Sources>) -> Self {
+        Self(Cause::Source { diagnostics, sources })
+    }
+
+    pub(crate) fn render(&self, colour: Colour) -> String {
+        match &self.0 {
+            Cause::Placeless { message, help } => {
+                let title = if colour == Colour::On { "\x1b[31merror:\x1b[0m" } else { "error:" };
+                let help = help.as_ref().map(|help| format!("help: {help}\n")).unwrap_or_default();
+                format!("{title} {message}\n{help}")
+            }
+            Cause::Source { diagnostics, sources } => render_all(diagnostics, sources, colour),
+        }
+    }
+}
+
+impl Problem {
+    pub(crate) fn all(diagnostics: &[Diagnostic], sources: &Sources) -> Vec<Self> {
+        let problem = |diagnostic: &Diagnostic| {
+            let at = sources.location(diagnostic.span);
+            Self {
+                is_error: diagnostic.is_error(),
+                message: diagnostic.message.clone(),
+                help: diagnostic.help.clone(),
+                place: Some(Place { file: at.file.to_owned(), line: at.line, column: at.column }),
+            }
+        };
+        diagnostics.iter().map(problem).collect()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.render(Colour::Off).trim_end())
+    }
+}
+
+/// The same as `Display`, since that is what `unwrap` and a failing `main` show.
+impl fmt::Debug for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}
+
+impl std::error::Error for Error {}

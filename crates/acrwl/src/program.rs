@@ -1,0 +1,121 @@
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use acrwl_axioms::{Theories, show_linearized};
+use acrwl_diagnostic::{Diagnostic, Sources, normalize};
+use acrwl_types::{Checked, Options as CheckOptions};
+
+use crate::files::{Folder, Source};
+use crate::goal::Runnable;
+use crate::stack::{Deep, on_deep_stack};
+use crate::{Error, Goal, Problem};
+
+/// A checked program, with the prelude and all that it imports. It is cheap to clone.
+#[derive(Clone)]
+pub struct Program(Arc<Inner>);
+
+struct Inner {
+    checked: Deep<Checked>,
+    sources: Arc<Sources>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// Reads and checks a file. Its imports are looked for beside it, and then in the library.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::check(
+            &[Source::read(path.as_ref())?],
+            CheckOptions { traps: true, ..Default::default() },
+        )
+    }
+
+    /// Checks a text, which messages will call `name`. It can import the library only.
+    pub fn from_source(name: &str, text: &str) -> Result<Self, Error> {
+        Self::check(
+            &[Source::from_text(name, text)],
+            CheckOptions { traps: true, ..Default::default() },
+        )
+    }
+
+    /// The prelude alone.
+    pub fn prelude() -> Self {
+        Self::from_source("<prelude>", "").expect("the prelude has no errors")
+    }
+
+    /// What is allowed in the program, but is likely to be a mistake.
+    pub fn warnings(&self) -> Vec<Problem> {
+        Problem::all(&self.0.warnings, &self.0.sources)
+    }
+
+    /// Checks a goal: conditions separated by commas, or one expression, whose value is then `it`.
+    pub fn goal(&self, text: &str) -> Result<Goal, Error> {
+        on_deep_stack(|| {
+            let mut sources = Sources::clone(&self.0.sources);
+            let file = sources.add("<goal>", normalize(text));
+            // A goal's `fn` and `values` become functions of the program, so it gets its own copy.
+            let mut checked = self.checked().clone();
+            let (goal, diagnostics) = checked.goal(&sources, file);
+            let sources = Arc::new(sources);
+            match goal {
+                Some(goal) => {
+                    Ok(Goal::new(Runnable::new(checked.into_program(), sources), goal, diagnostics))
+                }
+                None => Err(Error::in_source(diagnostics, sources)),
+            }
+        })
+    }
+
+    /// The program's own `goal` declarations, in order.
+    pub fn goals(&self) -> Vec<Goal> {
+        on_deep_stack(|| {
+            let runnable = Runnable::new(self.checked().program().clone(), self.0.sources.clone());
+            let goals = self.checked().goals().iter();
+            goals.map(|goal| Goal::new(runnable.clone(), goal.clone(), Vec::new())).collect()
+        })
+    }
+
+    /// Checks texts that share one scope. Their files have the ids from 0 up, in order.
+    pub(crate) fn check(parts: &[Source], options: CheckOptions) -> Result<Self, Error> {
+        let mut sources = Sources::default();
+        let files: Vec<_> = parts.iter().map(|part| sources.add(&part.name, &part.text)).collect();
+        let mut folder = Folder(parts.iter().find_map(|part| part.folder.as_deref()));
+        let (checked, diagnostics) =
+            on_deep_stack(|| acrwl_types::check(&mut sources, &files, &mut folder, options));
+        let sources = Arc::new(sources);
+        match checked.map(Deep::new) {
+            Some(checked) => Ok(Self(Arc::new(Inner { checked, sources, warnings: diagnostics }))),
+            None => Err(Error::in_source(diagnostics, sources)),
+        }
+    }
+
+    pub(crate) fn type_of(&self, expression: &str) -> Result<String, Error> {
+        let mut sources = Sources::clone(&self.0.sources);
+        let file = sources.add("<expression>", normalize(expression));
+        let (text, diagnostics) = on_deep_stack(|| self.checked().clone().type_of(&sources, file));
+        text.ok_or_else(|| Error::in_source(diagnostics, Arc::new(sources)))
+    }
+
+    pub(crate) fn linearized(&self) -> String {
+        let program = self.checked().program();
+        on_deep_stack(|| show_linearized(program, &Theories::recognize(program)))
+    }
+
+    pub(crate) fn checked(&self) -> &Checked {
+        &self.0.checked
+    }
+
+    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.0.sources
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Program").finish_non_exhaustive()
+    }
+}

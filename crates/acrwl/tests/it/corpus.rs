@@ -1,0 +1,75 @@
+//! The programs in tests/, examples/, stdlib/ and benches/.
+
+use std::fs::read_to_string;
+use std::path::PathBuf;
+
+use acrwl::{Options, Program};
+
+use crate::cases::{assert_none, failures};
+use crate::command::{files_in, repository};
+
+/// A test for each folder, so that they run side by side.
+macro_rules! folders {
+    ($($name:ident: $folder:literal,)*) => {
+        $(#[test] fn $name() { run_directives(&programs($folder)); })*
+
+        #[test]
+        fn other_cases() {
+            let mut others = programs("tests");
+            others.retain(|path| ![$($folder),*].iter().any(|f| path.starts_with(repository().join(f))));
+            run_directives(&others);
+        }
+    };
+}
+
+folders! {
+    conformance_axioms: "tests/conformance/axioms",
+    conformance_chr: "tests/conformance/chr",
+    conformance_core: "tests/conformance/core",
+    conformance_handlers: "tests/conformance/handlers",
+    conformance_language: "tests/conformance/language",
+    conformance_rejected: "tests/conformance/rejected",
+    library: "tests/library",
+    directives_in_examples: "examples",
+}
+
+fn programs(folder: &str) -> Vec<PathBuf> {
+    let files = files_in(&repository().join(folder), &["acrwl", "chr"]);
+    assert!(!files.is_empty(), "{folder} has no programs");
+    files
+}
+
+fn run_directives(paths: &[PathBuf]) {
+    let run = |path: &PathBuf| failures(path, &read_to_string(path).unwrap());
+    assert_none(&paths.iter().flat_map(run).collect::<Vec<_>>());
+}
+
+#[test]
+fn examples_pass_their_cases() {
+    let folder = repository().join("tests/examples");
+    let run = |cases: PathBuf| {
+        let example = repository().join("examples").join(cases.strip_prefix(&folder).unwrap());
+        failures(&example.with_extension("acrwl"), &read_to_string(&cases).unwrap())
+    };
+    assert_none(&files_in(&folder, &["cases"]).into_iter().flat_map(run).collect::<Vec<_>>());
+}
+
+#[test]
+fn every_example_has_goals_with_answers_and_no_warning() {
+    for path in files_in(&repository().join("examples"), &["acrwl"]) {
+        let program = Program::load(&path).unwrap();
+        assert_eq!(program.warnings(), [], "{path:?}");
+        assert!(!program.goals().is_empty(), "{path:?} has no goal");
+        for goal in program.goals() {
+            let first = goal.solve(&Options::default().max_steps(1_000_000_000)).next();
+            assert!(matches!(first, Some(Ok(_))), "{path:?}: {goal}: {first:?}");
+        }
+    }
+}
+
+#[test]
+fn the_benchmarks_check() {
+    for path in files_in(&repository().join("benches"), &["acrwl"]) {
+        assert_eq!(Program::load(&path).unwrap().warnings(), [], "{path:?}");
+    }
+}

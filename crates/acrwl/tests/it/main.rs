@@ -1,0 +1,12 @@
+//! Tests of the whole product. docs/testing.md describes the files that they read.
+
+mod canonical;
+mod cases;
+mod command;
+mod command_line;
+mod corpus;
+mod library_api;
+#[cfg(unix)]
+mod manual;
+mod plans;
+mod repl;
