@@ -66,6 +66,19 @@ impl Error {
         Self(Cause::Source { diagnostics, sources })
     }
 
+    /// Adds advice to that of the last diagnostic.
+    pub(crate) fn with_advice(mut self, advice: &str) -> Self {
+        let help = match &mut self.0 {
+            Cause::Placeless { help, .. } => Some(help),
+            Cause::Source { diagnostics, .. } => diagnostics.last_mut().map(|last| &mut last.help),
+        };
+        if let Some(help) = help {
+            *help =
+                Some(help.take().map_or(advice.to_owned(), |first| format!("{first}; {advice}")));
+        }
+        self
+    }
+
     pub(crate) fn render(&self, colour: Colour) -> String {
         match &self.0 {
             Cause::Placeless { message, help } => {

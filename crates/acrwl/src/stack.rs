@@ -2,12 +2,16 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::memory::address_space;
+
 /// Address space only: a page costs memory once it is used.
 const STACK_BYTES: usize = if cfg!(target_pointer_width = "64") { 1 << 30 } else { 1 << 28 };
 
 /// Runs `work` on a stack that is deep enough for any program. It is free when already on one.
 pub(crate) fn on_deep_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(STACK_BYTES / 2, STACK_BYTES, work)
+    let allowed = address_space().and_then(|bytes| usize::try_from(bytes / 4).ok());
+    let bytes = allowed.map_or(STACK_BYTES, |allowed| allowed.min(STACK_BYTES));
+    stacker::maybe_grow(bytes / 2, bytes, work)
 }
 
 /// A value whose `Drop` recurses as deep as its source was nested.

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, Parser, Subcommand};
 
 use super::signals;
@@ -142,7 +143,19 @@ pub(super) struct RunFlags {
 
 impl Arguments {
     pub(super) fn from_environment() -> Self {
-        Self::parse_from(std::env::args_os().map(shield_leading_minus))
+        Self::try_parse_from(std::env::args_os().map(shield_leading_minus)).unwrap_or_else(
+            |mut error| {
+                // A file or a goal stands where the command should.
+                if error.kind() == ErrorKind::InvalidSubcommand
+                    && error.get(ContextKind::SuggestedSubcommand).is_none()
+                {
+                    let tip = "programs and goals are run by `acrwl solve [FILE] [GOAL]`";
+                    error
+                        .insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+                }
+                error.exit()
+            },
+        )
     }
 }
 

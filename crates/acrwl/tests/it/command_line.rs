@@ -92,6 +92,7 @@ fn slips_in_the_operands_are_named() {
     refused(&["solve", "puzzles"], "is a folder");
     refused(&["solve", "coin.acrwl", "puzzles/river.acrwl"], "second file");
     refused(&["solve", "leq.chr", "leq(A, B)"], "acrwl chr run");
+    refused(&["coin.acrwl"], "acrwl solve");
     refused(&["solve"], "nothing to solve");
     folder.acrwl(&["solve", "coin.acrwl", "coin"]).is(0, "it = 0\n", &[]);
     folder.acrwl(&["solve", r#""a.b/c" /= "coin.acrwl""#]).is(0, "yes\n", &[]);

@@ -61,6 +61,11 @@ fn a_mistake_changes_nothing() {
 }
 
 #[test]
+fn habits_from_other_prompts_get_a_hint() {
+    repl("f(x) = x\nquit\nexit -> 1\nexit").is(0, "it = 1\n", &["`->`", "`:quit`"]);
+}
+
+#[test]
 fn declarations_can_be_listed_and_taken_back() {
     let input = "import Nat\nf -> 1\ng -> f\n:forget f\n:forget g Nat\n:list\n:forget f\nf -> True\n(f, 1)\n:forget map";
     repl(input).is(0, "f -> 1\nit = (True, 1)\n", &["still used", "`map`"]);

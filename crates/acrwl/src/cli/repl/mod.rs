@@ -41,6 +41,10 @@ pub(super) fn run(file: Option<&Path>) -> Result<Exit, Error> {
                 Ok((command, argument)) => session.obey(command, argument),
                 Err(error) => Err(error),
             },
+            Some(Entry::Goal(text)) if session.asks_for_way_out(&text) => {
+                console::note("note: `:help` lists the commands, and `:quit` or Ctrl-D leaves");
+                Ok(())
+            }
             Some(Entry::Goal(text)) => session.ask(&text, &session.settings.options()),
             Some(Entry::Declarations(text)) => session.declare(&text),
             Some(Entry::Continuation(text)) => session.workspace.continue_last(&text),
@@ -110,6 +114,13 @@ impl Session {
         Ok(())
     }
 
+    /// As goals these words would be lone variables, whose answer helps nobody.
+    fn asks_for_way_out(&self, text: &str) -> bool {
+        let word = text.trim().trim_end_matches('.');
+        ["help", "quit", "exit", "halt"].contains(&word)
+            && self.workspace.program().checked().describe(word).is_empty()
+    }
+
     fn load(&mut self, path: &Path) -> Result<(), Error> {
         self.workspace.load(path)?;
         self.loaded(path);
@@ -131,7 +142,11 @@ impl Session {
     }
 
     fn ask(&mut self, text: &str, options: &Options) -> Result<(), Error> {
-        let goal = self.workspace.program().goal(text)?;
+        let goal = self.workspace.program().goal(text).map_err(|error| {
+            let may_be_rule =
+                error.problems().iter().any(|problem| problem.message.ends_with("`=`"));
+            if may_be_rule { error.with_advice("a rule is written with `->`") } else { error }
+        })?;
         console::diagnostics(goal.diagnostics(), &goal.runnable().sources);
         self.solve(&goal, options)
     }

@@ -8,7 +8,6 @@ use acrwl_types::{Input, Options, classify, defined_names};
 
 use super::entries::split_declarations;
 use crate::cli::{console, read_program};
-use crate::error::Cause;
 use crate::files::Source;
 use crate::{Error, Goal, Program};
 
@@ -106,16 +105,15 @@ impl Workspace {
     }
 
     /// A clash with an earlier declaration is often an attempt to replace it.
-    fn with_hint(&self, mut error: Error, new: &[String]) -> Error {
+    fn with_hint(&self, error: Error, new: &[String]) -> Error {
         let earlier = defined_names(&self.declarations.join("\n"));
         let again = defined_names(&new.join("\n")).into_iter().find(|name| earlier.contains(name));
-        if let (Some(name), Cause::Source { diagnostics, .. }) = (again, &mut error.0)
-            && let Some(last) = diagnostics.last_mut()
-        {
-            let before = last.help.take().map(|help| help + "; ").unwrap_or_default();
-            last.help = Some(format!("{before}to start `{name}` afresh, write `:forget {name}`"));
+        match again {
+            Some(name) => {
+                error.with_advice(&format!("to start `{name}` afresh, write `:forget {name}`"))
+            }
+            None => error,
         }
-        error
     }
 
     /// Removes the declarations of the names, imports of them, and axioms about them.
