@@ -14,11 +14,19 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
     let tolerance = (length + 1) / 3;
     let folded = name.to_lowercase();
+    let own = letters(name);
     candidates
         .into_iter()
+        .filter(|other| (own & !letters(other)).count_ones() as usize <= tolerance)
         .filter(|&other| other != name && other.chars().count().abs_diff(length) <= tolerance)
         .map(|other| (strsim::osa_distance(&folded, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
         .map(|(_, other)| other)
+}
+
+/// The set of a name's ASCII characters, roughly. Each one that another name lacks costs an edit,
+/// which rules out most candidates at once.
+fn letters(name: &str) -> u128 {
+    name.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
 }

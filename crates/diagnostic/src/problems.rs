@@ -4,7 +4,7 @@ use crate::Diagnostic;
 const MAX_KEPT: usize = 1000;
 
 /// After this many problems nobody reads the advice, so it is not worth searching for.
-const MAX_ADVISED: usize = 100;
+const MAX_ADVISED: usize = crate::MAX_SHOWN;
 
 /// Collects what the passes find, and cuts a flood short.
 #[derive(Debug, Default)]

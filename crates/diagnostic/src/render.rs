@@ -15,6 +15,9 @@ pub const MAX_SHOWN: usize = 50;
 const BEFORE: usize = 60;
 const AFTER: usize = 100;
 
+/// How many characters a line of help may have.
+const HELP_WIDTH: usize = 80;
+
 /// Whether to use terminal colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -73,7 +76,7 @@ impl Diagnostic {
             .with_message(&self.message)
             .with_labels(labels);
         if let Some(help) = &self.help {
-            report.set_help(help);
+            report.set_help(wrap(help));
         }
         let cache = FnCache::new(|_: &usize| Err::<String, _>("no such excerpt"))
             .with_sources(excerpts.iter().map(Excerpt::source).enumerate().collect());
@@ -92,6 +95,31 @@ impl Diagnostic {
         renumber(body, &places, &mut text);
         text
     }
+}
+
+/// Breaks lines between words, but not inside `code`.
+fn wrap(help: &str) -> String {
+    let mut text = String::new();
+    for line in help.lines() {
+        let (mut in_code, mut width) = (false, 0);
+        let words = line.split(|next| {
+            in_code ^= next == '`';
+            next == ' ' && !in_code
+        });
+        for word in words {
+            let length = word.chars().count();
+            if width > 0 && width + length < HELP_WIDTH {
+                text.push(' ');
+                width += 1;
+            } else if !text.is_empty() {
+                text.push('\n');
+                width = 0;
+            }
+            text.push_str(word);
+            width += length;
+        }
+    }
+    text
 }
 
 /// ariadne takes each excerpt for line 1 of a file named by a number. This puts in the real places.

@@ -90,7 +90,8 @@ impl Stop<'_> {
                     && !expects(Token::Comma) =>
             {
                 let span = self.spans[self.open_bracket()?];
-                let error = Diagnostic::error(span, "`{[` opens a multiset, which ends with `]}`");
+                let error = Diagnostic::error(span, "`{[` opens a multiset, which ends with `]}`")
+                    .with_label(span, "this is one token");
                 return Some(
                     error
                         .with_label(self.span(), "expected `}` here")
@@ -174,6 +175,9 @@ impl Stop<'_> {
             }
             _ if self.tokens[0] == Token::Det && expects(Token::Colon) => {
                 "`det` stands before a signature, as in `det total : Mset(Int) -> Int`"
+            }
+            (_, Some(Token::At)) if self.failure.at == 1 => {
+                "the rules of a handler are indented under its `handler` line"
             }
             _ if expects(Token::Tilde) => "an axiom is written `axiom left ~ right`",
             _ if expects(Token::At) => {

@@ -195,6 +195,9 @@ fn foreign_sign(text: &str) -> Option<&'static str> {
         [b';', ..] => "nothing ends a declaration; conditions are joined by `,` and choices by `?`",
         [b'.', b'.', ..] => "the numbers from `a` to `b` are `range(a, b)`",
         [b'.', ..] => "a declaration or goal has no full stop, and names have no module prefix",
+        [b'`', b'`', b'`', ..] => {
+            "this is a Markdown fence; keep only the lines between the fences"
+        }
         [b'`', ..] => "a function is called as `f(a, b)`",
         _ => return None,
     })

@@ -26,7 +26,7 @@ pub fn check(
     if problems.error_count() > 0 {
         return (None, problems.finish());
     }
-    traps::warn(&world.program, &candidates, &mut problems);
+    traps::warn(&world, &candidates, &mut problems);
     (Some(Checked { world, root, scope, goals }), problems.finish())
 }
 

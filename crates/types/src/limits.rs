@@ -13,13 +13,13 @@ pub const MAX_TYPE_SIZE: usize = 100_000;
 /// What building one node of a written-out type, or one captured variable, costs.
 pub(crate) const NODE_COST: usize = 10;
 
-/// The steps that one pass may take over one module: hundreds of times what real programs need.
+/// The steps that one pass may take over one module: many times what real programs need.
 #[derive(Debug)]
 pub(crate) struct Budget(usize);
 
 impl Budget {
     pub fn for_tree(tree: &Tree) -> Self {
-        Self(20_000_000 + 200 * (tree.exprs.len() + tree.types.len()))
+        Self(20_000_000 + 100 * (tree.exprs.len() + tree.types.len()))
     }
 
     /// Whether anything is left afterwards.

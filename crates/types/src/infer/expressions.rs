@@ -20,6 +20,8 @@ pub(super) struct Checker<'c, 'a> {
     pub problems: &'c mut Problems,
     pub function: Option<&'c FunctionSource<'c>>,
     pub in_condition: bool,
+    /// Whether this is inside the value of a polymorphic `let`.
+    generalising: bool,
     /// A function's name in a condition, in a place where a variable could have been meant.
     pub suspect: Option<(ExprId, FunctionId)>,
 }
@@ -31,7 +33,16 @@ impl<'c, 'a> Checker<'c, 'a> {
         function: Option<&'c FunctionSource<'c>>,
     ) -> Self {
         let Unit { world, tree, problems, .. } = unit;
-        Self { inference, world, tree, problems, function, in_condition: false, suspect: None }
+        Self {
+            inference,
+            world,
+            tree,
+            problems,
+            function,
+            in_condition: false,
+            generalising: false,
+            suspect: None,
+        }
     }
 
     pub fn conditions(&mut self, conditions: &[ExprId]) {
@@ -140,13 +151,13 @@ impl<'c, 'a> Checker<'c, 'a> {
     fn local(&mut self, local: LocalId, expected: Ty) -> Ty {
         let Inference { store, locals, resolution, .. } = &mut *self.inference;
         // A logic variable is one for the whole rule, so no `let` inside it may generalise its type.
-        let is_outer = store.level > 0 && resolution.locals[local].is_logic;
+        let is_outer = self.generalising && resolution.locals[local].is_logic;
         let known = *locals[local].get_or_insert_with(|| LocalType {
-            ty: if is_outer { store.add(Node::Unbound(0)) } else { expected },
+            ty: if is_outer { store.outermost() } else { expected },
             generalised: None,
         });
         match known.generalised {
-            Some(level) => store.refresh(known.ty, level, &mut FxHashMap::default()),
+            Some(since) => store.refresh(known.ty, since, &mut FxHashMap::default()),
             None => known.ty,
         }
     }
@@ -281,7 +292,7 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     fn alternatives(&mut self, alternatives: &[ExprId], expected: Ty, reason: Reason) {
-        let is_open = matches!(self.inference.store.node(expected), Node::Unbound(_));
+        let is_open = matches!(self.inference.store.node(expected), Node::Unbound);
         let later = if is_open { Reason::Alternative { first: alternatives[0] } } else { reason };
         for (index, &alternative) in alternatives.iter().enumerate() {
             self.expr(alternative, expected, if index == 0 { reason } else { later });
@@ -295,14 +306,14 @@ impl<'c, 'a> Checker<'c, 'a> {
             (ExprKind::Name(_), Meaning::Local(local)) if self.is_value(value) => Some(local),
             _ => None,
         };
-        let level = self.inference.store.level;
-        self.inference.store.level += u32::from(general.is_some());
+        let (since, outer) = (self.inference.store.now(), self.generalising);
+        self.generalising |= general.is_some();
         let ty = self.inference.store.fresh();
         self.expr(value, ty, Reason::Plain);
-        self.inference.store.level = level;
+        self.generalising = outer;
         match general {
             Some(local) => {
-                self.inference.locals[local] = Some(LocalType { ty, generalised: Some(level) })
+                self.inference.locals[local] = Some(LocalType { ty, generalised: Some(since) })
             }
             None => self.expr(pattern, ty, Reason::Pattern),
         }

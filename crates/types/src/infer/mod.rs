@@ -32,7 +32,7 @@ use crate::show::TypeWriter;
 use crate::world::{UNKNOWN, Unit};
 use expressions::Checker;
 use mismatch::Reason;
-use store::{Export, Head, Level, Node, Store, Ty};
+use store::{Export, Head, Node, Rank, Store, Ty};
 
 pub(crate) struct Inference<'a> {
     resolution: &'a Resolution,
@@ -47,8 +47,8 @@ pub(crate) struct Inference<'a> {
 #[derive(Clone, Copy)]
 struct LocalType {
     ty: Ty,
-    /// The variables above this level are new at each use.
-    generalised: Option<Level>,
+    /// The variables of this rank or younger are new at each use.
+    generalised: Option<Rank>,
 }
 
 #[derive(Clone)]
@@ -128,9 +128,8 @@ impl<'a> Inference<'a> {
         let store = &mut self.store;
         match &function.origin {
             Origin::Declared { parameters, result } if source.declared_type().is_some() => {
-                let rigid = (0..source.type_variables.len())
-                    .map(|index| Node::Rigid(TypeVariable::new(index)));
-                let mut instance = rigid.map(|node| Some(store.add(node))).collect();
+                let rigid = (0..source.type_variables.len()).map(TypeVariable::new);
+                let mut instance = rigid.map(|variable| Some(store.rigid(variable))).collect();
                 Shape {
                     parameters: parameters
                         .iter()

@@ -15,15 +15,21 @@ index_vec::define_index_type! { pub struct Ty = u32; }
 /// Bounds the memory that one group of functions can take.
 const MAX_NODES: usize = 30_000_000;
 
-/// How many generalising `let`s are around the place where a variable was made.
-pub(super) type Level = u32;
+/// The age of a variable, as in Rémy's levels: a `let` may generalise those that are younger than
+/// itself. Binding a variable makes all inside its value as old as it is, and a type is never older
+/// than a variable in it. So the occurs check skips what is older than the variable.
+pub(super) type Rank = u32;
+
+/// The rank of a type without variables, and of a variable that is older than every `let`.
+const GROUND: Rank = 0;
+const OLDEST: Rank = 1;
 
 /// The types that the variables of a polymorphic type stand for in one of its uses.
 pub(super) type Instance = Vec<Option<Ty>>;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Node {
-    Unbound(Level),
+    Unbound,
     Link(Ty),
     /// A variable of a signature: it equals only itself.
     Rigid(TypeVariable),
@@ -57,13 +63,13 @@ pub(super) enum Clash {
 /// Once its budget is spent, it makes only unknown types and every unification succeeds.
 pub(super) struct Store {
     nodes: IndexVec<Ty, Node>,
+    ranks: IndexVec<Ty, Rank>,
     parts: Vec<Ty>,
     /// The occurs check that last visited each node.
     visits: IndexVec<Ty, u32>,
     visit: u32,
     /// What the running unification has overwritten. A failed one leaves no trace in the message.
-    trail: Vec<(Ty, Node)>,
-    pub level: Level,
+    trail: Vec<(Ty, Node, Rank)>,
     pub budget: Budget,
 }
 
@@ -95,27 +101,44 @@ impl Store {
             Node::Apply(Head::Char, none)
         ];
         let visits = index_vec::index_vec![0; nodes.len()];
-        Self { nodes, parts: Vec::new(), visits, visit: 0, trail: Vec::new(), level: 0, budget }
+        let ranks = index_vec::index_vec![GROUND; nodes.len()];
+        Self { nodes, ranks, parts: Vec::new(), visits, visit: 0, trail: Vec::new(), budget }
     }
 
     /// Forgets every type but the constants.
     pub fn clear(&mut self) {
         self.nodes.truncate(Self::CHAR.index() + 1);
         self.visits.truncate(self.nodes.len());
+        self.ranks.truncate(self.nodes.len());
         self.parts.clear();
     }
 
-    pub fn add(&mut self, node: Node) -> Ty {
+    fn add(&mut self, node: Node, rank: Rank) -> Ty {
         let cost = if self.nodes.len() + self.parts.len() < MAX_NODES { 1 } else { usize::MAX };
         if !self.budget.spend(cost) {
             return Self::UNKNOWN;
         }
         self.visits.push(0);
+        self.ranks.push(rank);
         self.nodes.push(node)
     }
 
     pub fn fresh(&mut self) -> Ty {
-        self.add(Node::Unbound(self.level))
+        self.add(Node::Unbound, self.now())
+    }
+
+    /// A variable that no `let` generalises.
+    pub fn outermost(&mut self) -> Ty {
+        self.add(Node::Unbound, OLDEST)
+    }
+
+    pub fn rigid(&mut self, variable: TypeVariable) -> Ty {
+        self.add(Node::Rigid(variable), GROUND)
+    }
+
+    /// The rank of the next variable.
+    pub fn now(&self) -> Rank {
+        self.nodes.len() as Rank
     }
 
     pub fn apply(&mut self, head: Head, parts: &[Ty]) -> Ty {
@@ -124,7 +147,8 @@ impl Store {
         }
         let start = self.parts.len() as u32;
         self.parts.extend_from_slice(parts);
-        self.add(Node::Apply(head, Parts { start, len: parts.len() as u32 }))
+        let rank = parts.iter().map(|&part| self.ranks[part]).max().unwrap_or(GROUND);
+        self.add(Node::Apply(head, Parts { start, len: parts.len() as u32 }), rank)
     }
 
     /// What `ty` is known to be. Never a link.
@@ -150,7 +174,7 @@ impl Store {
     }
 
     fn set(&mut self, ty: Ty, node: Node) {
-        self.trail.push((ty, std::mem::replace(&mut self.nodes[ty], node)));
+        self.trail.push((ty, std::mem::replace(&mut self.nodes[ty], node), self.ranks[ty]));
     }
 
     pub fn unify(&mut self, expected: Ty, found: Ty) -> Result<(), Clash> {
@@ -159,8 +183,8 @@ impl Store {
         let mut next = Some(Task::Unify(expected, found));
         while let Some(task) = next.filter(|_| self.budget.spend(1)) {
             if let Err(clash) = self.step(task, &mut tasks) {
-                while let Some((ty, node)) = self.trail.pop() {
-                    self.nodes[ty] = node;
+                while let Some((ty, node, rank)) = self.trail.pop() {
+                    (self.nodes[ty], self.ranks[ty]) = (node, rank);
                 }
                 return Err(clash);
             }
@@ -177,8 +201,8 @@ impl Store {
             _ if matches!(task, Task::Merge(..)) => {
                 self.set(left.max(right), Node::Link(left.min(right)))
             }
-            (_, Node::Unbound(level)) => self.bind(right, level, left)?,
-            (Node::Unbound(level), _) => self.bind(left, level, right)?,
+            (_, Node::Unbound) => self.bind(right, left)?,
+            (Node::Unbound, _) => self.bind(left, right)?,
             (Node::Unknown, _) | (_, Node::Unknown) => {}
             (Node::Apply(head, parts), Node::Apply(other, others))
                 if head == other && parts.len == others.len =>
@@ -194,8 +218,9 @@ impl Store {
         Ok(())
     }
 
-    /// Does the occurs check, and lowers the variables in `value` to the level of `variable`.
-    fn bind(&mut self, variable: Ty, level: Level, value: Ty) -> Result<(), Clash> {
+    /// Does the occurs check, and makes `value` as old as `variable`.
+    fn bind(&mut self, variable: Ty, value: Ty) -> Result<(), Clash> {
+        let rank = self.ranks[variable];
         self.visit += 1;
         let mut pending = Vec::new();
         let mut next = Some(value);
@@ -207,11 +232,13 @@ impl Store {
             if part == variable {
                 return Err(Clash::Infinite { variable, holder: value });
             }
-            if std::mem::replace(&mut self.visits[part], self.visit) != self.visit {
-                match self.nodes[part] {
-                    Node::Unbound(inner) if inner > level => self.set(part, Node::Unbound(level)),
-                    Node::Apply(_, parts) => pending.extend_from_slice(self.parts(parts)),
-                    _ => {}
+            if self.ranks[part] >= rank
+                && std::mem::replace(&mut self.visits[part], self.visit) != self.visit
+            {
+                self.set(part, self.nodes[part]);
+                self.ranks[part] = rank;
+                if let Node::Apply(_, parts) = self.nodes[part] {
+                    pending.extend_from_slice(self.parts(parts));
                 }
             }
             next = pending.pop();
@@ -266,9 +293,12 @@ impl Store {
         }
     }
 
-    /// A copy of `ty` with new variables for those that were made above `level`.
-    pub fn refresh(&mut self, ty: Ty, level: Level, copies: &mut FxHashMap<Ty, Ty>) -> Ty {
+    /// A copy of `ty` with new variables for those that are no older than `since`.
+    pub fn refresh(&mut self, ty: Ty, since: Rank, copies: &mut FxHashMap<Ty, Ty>) -> Ty {
         let ty = self.find(ty);
+        if self.ranks[ty] < since {
+            return ty;
+        }
         if let Some(&copy) = copies.get(&ty) {
             return copy;
         }
@@ -277,11 +307,11 @@ impl Store {
         copies.insert(ty, ty);
         let copy = match self.nodes[ty] {
             _ if !self.budget.spend(cost) => Self::UNKNOWN,
-            Node::Unbound(inner) if inner > level => self.fresh(),
+            Node::Unbound => self.fresh(),
             Node::Apply(head, parts) if parts.len > 0 => {
                 let parts: Vec<_> = parts
                     .range()
-                    .map(|part| self.refresh(self.parts[part], level, copies))
+                    .map(|part| self.refresh(self.parts[part], since, copies))
                     .collect();
                 self.apply(head, &parts)
             }
@@ -311,7 +341,7 @@ impl Store {
         match self.nodes[ty] {
             Node::Unknown | Node::Link(_) => Type::Variable(UNKNOWN),
             Node::Rigid(variable) => Type::Variable(variable),
-            Node::Unbound(_) => {
+            Node::Unbound => {
                 let next = TypeVariable::new(export.rigid_count + export.numbers.len());
                 Type::Variable(*export.numbers.entry(ty).or_insert(next))
             }

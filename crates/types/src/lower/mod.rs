@@ -60,7 +60,8 @@ impl<'a> Lowering<'a> {
                     rules.iter().map(|rule| lowerer.handler_rule(rule)).collect(),
                 ),
                 None => {
-                    let (mut rules, mut defaults) = (Vec::new(), Vec::new());
+                    let (mut rules, mut defaults) =
+                        (Vec::with_capacity(source.rules.len()), Vec::new());
                     for &(rule, span) in &source.rules {
                         let lowered =
                             lowerer.rule(&rule.patterns, &rule.conditions, rule.body, span);

@@ -1,0 +1,132 @@
+//! Finds the rules that take elements out of a set or multiset and recurse on the rest.
+
+use acrwl_axioms::{Theories, Theory};
+use acrwl_diagnostic::Span;
+use acrwl_program::{Definition, Expr, FunctionId, Pattern, Program, Rule, VariableId};
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+pub(super) struct Finder<'a> {
+    pub program: &'a Program,
+    pub theories: Theories,
+    /// The same number for functions that call each other.
+    cycles: Vec<usize>,
+}
+
+/// A pattern that takes elements out of a set or multiset and names the rest.
+pub(super) struct Pick<'a> {
+    pub argument: usize,
+    pub is_set: bool,
+    pub elements: Vec<&'a Pattern>,
+}
+
+/// A recursive call on the rest of a pick.
+pub(super) struct Descent<'a> {
+    pub rule: &'a Rule,
+    pub pick: Pick<'a>,
+    pub rest: VariableId,
+    pub arguments: &'a [Expr],
+    pub call: Span,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(program: &'a Program) -> Self {
+        Self { program, theories: Theories::recognize(program), cycles: cycles(program) }
+    }
+
+    pub fn descents(&self, function: FunctionId, rule: &'a Rule) -> Vec<Descent<'a>> {
+        let mut picks = self.picks(rule);
+        let mut descents = Vec::new();
+        if picks.is_empty() {
+            return descents;
+        }
+        let is_recursive =
+            |callee: FunctionId| self.cycles[callee.index()] == self.cycles[function.index()];
+        walk_rule(rule, |expr| {
+            let (arguments, call) = match expr {
+                Expr::Call { function, arguments, span } if is_recursive(*function) => {
+                    (arguments, *span)
+                }
+                Expr::Closure { function, captured } if is_recursive(*function) => {
+                    (captured, self.program.functions[*function].span)
+                }
+                _ => return,
+            };
+            // The rest itself, or the rest inside constructors, as in `State({x | rest})`.
+            let mut pending: Vec<_> = arguments.iter().collect();
+            while let Some(argument) = pending.pop() {
+                match *argument {
+                    Expr::Variable(rest) => {
+                        descents.extend(picks.remove(&rest).map(|pick| Descent {
+                            rule,
+                            pick,
+                            rest,
+                            arguments,
+                            call,
+                        }));
+                    }
+                    Expr::Construct(..) | Expr::Chain { .. } => pending.extend(argument.children()),
+                    _ => {}
+                }
+            }
+        });
+        descents
+    }
+
+    /// Each pick under the variable for its rest.
+    pub fn picks(&self, rule: &'a Rule) -> FxHashMap<VariableId, Pick<'a>> {
+        let mut picks = FxHashMap::default();
+        let mut pending: Vec<_> = rule.patterns.iter().enumerate().collect();
+        while let Some((argument, mut pattern)) = pending.pop() {
+            let &Pattern::Construct(cons, _) = pattern else { continue };
+            let theory = self.theories.of(cons);
+            let Some((element, rest)) = theory.link().map(|link| link.positions()) else {
+                pending.extend(pattern.arguments().iter().map(|part| (argument, part)));
+                continue;
+            };
+            let mut elements = Vec::new();
+            while matches!(pattern, Pattern::Construct(next, _) if *next == cons) {
+                elements.push(&pattern.arguments()[element]);
+                pattern = &pattern.arguments()[rest];
+            }
+            pending.extend(elements.iter().map(|&element| (argument, element)));
+            if let &Pattern::Variable(rest) = pattern {
+                picks.insert(
+                    rest,
+                    Pick { argument, is_set: matches!(theory, Theory::Set(_)), elements },
+                );
+            }
+        }
+        picks
+    }
+}
+
+fn walk_rule<'a>(rule: &'a Rule, mut visit: impl FnMut(&'a Expr)) {
+    let sides = rule.conditions.iter().flat_map(|condition| [&condition.left, &condition.right]);
+    sides.chain([&rule.body]).for_each(|expr| expr.walk(&mut visit));
+}
+
+/// Numbers the strongly connected components of the call graph.
+fn cycles(program: &Program) -> Vec<usize> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: Vec<NodeIndex> = program.functions.iter().map(|_| graph.add_node(())).collect();
+    for (function, &caller) in program.functions.iter().zip(&nodes) {
+        let Definition::Rules { rules, defaults } = &function.definition else { continue };
+        for rule in rules.iter().chain(defaults) {
+            walk_rule(rule, |expr| {
+                if let Expr::Call { function, .. }
+                | Expr::Closure { function, .. }
+                | Expr::Values { function, .. } = expr
+                {
+                    graph.add_edge(caller, nodes[function.index()], ());
+                }
+            });
+        }
+    }
+    let mut cycles = vec![0; nodes.len()];
+    for (number, cycle) in kosaraju_scc(&graph).into_iter().enumerate() {
+        cycle.into_iter().for_each(|node| cycles[node.index()] = number);
+    }
+    cycles
+}

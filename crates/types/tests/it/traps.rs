@@ -1,0 +1,79 @@
+use crate::Run;
+
+const TYPES: &str = "data N = Z | S(N)\ndata Bag = None | Put(Bag, Int)\naxiom Put(Put(r, x), y) ~ Put(Put(r, y), x)\n";
+
+fn warnings(text: &str) -> Vec<String> {
+    let run = Run::of(&format!("{TYPES}{text}"));
+    assert!(run.checked.is_some(), "{}", run.report());
+    run.problems.into_iter().map(|problem| problem.message).collect()
+}
+
+#[test]
+fn recursion_on_the_rest_of_a_set_is_warned_of() {
+    for text in [
+        "f({}) -> 0\nf({_ | r}) -> 1 + f(r)",
+        "f({x | r}) -> [x | g(r)]\ng(s) -> f(s)",
+        "f((n, {x | r})) -> y <== f((n + x, r)) == y",
+        "f({x | r}) -> map(fn(y) -> x + sum(f(r)), [1])",
+        "axiom Put(Put(r, x), x) ~ Put(r, x)\nf(Put(r, x)) -> x + f(r)",
+    ] {
+        assert_eq!(
+            warnings(text),
+            ["`f` recurses on the rest of a set, so it need not end"],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_fold_that_is_not_det_is_warned_of() {
+    for text in [
+        "f({[]}) -> 0\nf({[x | r]}) -> x + f(r)",
+        "f({[]}) -> Z\nf({[_ | r]}) -> S(f(r))",
+        "f({[]}, n) -> n\nf({[(x, y) | r]}, n) -> f(r, n + x * y)",
+        "f(g, {[x | r]}) -> {[g(x) | f(g, r)]}",
+        "f({[x]}) -> x\nf({[x, y | r]}) -> f({[max(x, y) | r]})",
+        "f(n, {[x | r]}) -> 1 + f(n, r) <== x > n\nf(n, {[x | r]}) -> f(n, r) <== x <= n",
+        "f({[Z | r]}) -> 1 + f(r)\nf({[S(_) | r]}) -> f(r)",
+        "f({[x | r]}) -> x + n <== f(r) == n",
+        "f(None) -> 0\nf(Put(r, x)) -> x + f(r)",
+    ] {
+        assert_eq!(
+            warnings(text),
+            ["`f` folds over a multiset in every order: n elements take n! steps"],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn searches_and_enumerations_are_left_alone() {
+    for text in [
+        "det f : Mset(Int) -> Int\nf({[]}) -> 0\nf({[x | r]}) -> x + f(r)",
+        "perm({[]}) -> []\nperm({[x | r]}) -> [x | perm(r)]",
+        "place({[]}, rows) -> rows\nplace({[q | r]}, rows) -> place(r, [q | rows]) <== not(elem(q + 1, rows))",
+        "walk(_, {[]}) -> 0\nwalk(a, {[(a, b) | r]}) -> 1 + walk(b, r)",
+        "sub({[]}) -> {[]}\nsub({[x | r]}) -> {[x | sub(r)]}\nsub({[_ | r]}) -> sub(r)",
+        "sub(_) -> {[]}\nsub({[x | r]}) -> {[x | sub(r)]}",
+        "pay(0, {[]}) -> True\npay(n, {[x | r]}) -> pay(n - x, r) <== x <= n",
+        "split({x | r}) -> (x, r)\nagain({x | _}) -> again({x})",
+    ] {
+        assert_eq!(warnings(text), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn a_comment_silences_one_warning_of_one_function() {
+    let fold = "f({[x | r]}) -> x + f(r)";
+    assert_eq!(
+        warnings(&format!("-- allow: multiset-fold\n-- Adds up.\nf : Mset(Int) -> Int\n{fold}")),
+        [""; 0]
+    );
+    assert_eq!(
+        warnings(&format!("{fold} -- allow: set-recursion, multiset-fold (every order)")),
+        [""; 0]
+    );
+    assert_eq!(warnings("f({}) -> 0\n-- allow: set-recursion\nf({_ | r}) -> f(r)"), [""; 0]);
+    assert_eq!(warnings(&format!("-- allow: set-recursion\n{fold}")).len(), 1);
+    assert_eq!(warnings(&format!("g -> 1 -- allow: multiset-fold\n{fold}")).len(), 1);
+}
