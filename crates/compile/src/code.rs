@@ -1,0 +1,253 @@
+use acrwl_diagnostic::{FileId, Span};
+use acrwl_program::{ConstructorId, FunctionId, TermId, Terms};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, SlotSet, Test};
+
+index_vec::define_index_type! { pub struct Address = u32; }
+index_vec::define_index_type! {
+    /// A place in the frame of a call. The arguments arrive in the first ones.
+    pub struct Slot = u16;
+}
+
+/// A compiled goal.
+pub struct Code {
+    pub instructions: IndexVec<Address, Instruction>,
+    /// The slots that are read at or after each instruction.
+    pub live: IndexVec<Address, SlotSet>,
+    pub spans: IndexVec<Address, Span>,
+    /// Nothing for a procedure that is no longer called.
+    pub entries: IndexVec<ProcedureId, Option<Entry>>,
+    pub goal: ProcedureId,
+    /// For each constructor under general axioms: from its arguments to one mutation of the term.
+    pub mutations: FxHashMap<ConstructorId, ProcedureId>,
+    /// The function that each closure's procedure stands for.
+    pub functions: FxHashMap<ProcedureId, FunctionId>,
+    pub constants: Terms,
+    /// An error in there is better shown at the call that led to it.
+    pub prelude: Option<FileId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub address: Address,
+    pub slot_count: usize,
+}
+
+pub type Slots = SmallVec<[Slot; 4]>;
+
+/// A slot may hold a suspension at any time. An instruction that needs the root of a value
+/// evaluates it, stores it in the same slot and starts again.
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Load {
+        to: Slot,
+        constant: TermId,
+    },
+    Move {
+        to: Slot,
+        from: Slot,
+    },
+    Fresh {
+        to: Slot,
+    },
+    Build {
+        to: Slot,
+        shape: Shape,
+        fields: Slots,
+    },
+    Suspend {
+        to: Slot,
+        procedure: ProcedureId,
+        arguments: Slots,
+    },
+
+    Evaluate {
+        slot: Slot,
+    },
+    /// Jumps unless the slot holds a value that is evaluated already and is no variable.
+    Peek {
+        slot: Slot,
+        miss: Address,
+    },
+    /// With no slot for the result, a call takes the place of the caller. So does `Apply`.
+    Call {
+        to: Option<Slot>,
+        procedure: ProcedureId,
+        arguments: Slots,
+    },
+    Apply {
+        to: Option<Slot>,
+        function: Slot,
+        arguments: Slots,
+    },
+    Routine {
+        to: Slot,
+        routine: Routine,
+        arguments: Slots,
+    },
+    /// Evaluates the slot, and leaves the call with it.
+    Return {
+        from: Slot,
+    },
+    Jump {
+        target: Address,
+    },
+
+    Match {
+        subject: Slot,
+        test: Test,
+        fields: Slots,
+        mismatch: Address,
+        unbound: Address,
+    },
+    Switch {
+        subject: Slot,
+        cases: Vec<(Test, Address)>,
+        otherwise: Address,
+        unbound: Address,
+    },
+    /// The slot holds an evaluated node.
+    Unpack {
+        subject: Slot,
+        fields: Slots,
+    },
+    /// With `miss`, it jumps there rather than evaluate, report an error or use big numbers.
+    Arithmetic {
+        operation: Arithmetic,
+        to: Slot,
+        left: Slot,
+        right: Operand,
+        miss: Option<Address>,
+    },
+    /// Goes on if the comparison holds. Decides only between values without parts.
+    Compare {
+        comparison: Comparison,
+        left: Slot,
+        right: Operand,
+        otherwise: Address,
+        miss: Miss,
+    },
+
+    Unify {
+        left: Slot,
+        right: Slot,
+    },
+    /// Binds an unbound variable to the most general value that passes the test.
+    Bind {
+        variable: Slot,
+        test: Test,
+    },
+    /// Constrains an unbound variable to differ from a literal.
+    Exclude {
+        variable: Slot,
+        test: Test,
+    },
+    /// Followed by `PickAgain`, which it skips.
+    Pick {
+        cons: ConstructorId,
+        mode: PickMode,
+        slots: PickSlots,
+    },
+    /// Where backtracking finds the next element.
+    PickAgain {
+        slots: PickSlots,
+    },
+    Rest {
+        to: Slot,
+        subject: Slot,
+        position: Slot,
+    },
+
+    /// Opens a choice.
+    Try {
+        alternative: Address,
+    },
+    /// The first instruction of an alternative that has another after it.
+    Retry {
+        alternative: Address,
+    },
+    /// The first instruction of the last alternative.
+    Trust,
+    Fail,
+    Mark {
+        to: Slot,
+        arguments: Slots,
+    },
+    Commit {
+        mark: Slot,
+    },
+    /// Opens a choice whose second branch, a `Fallback`, is taken only without a `Discharge`.
+    Guard {
+        to: Slot,
+        fallback: Address,
+    },
+    Discharge {
+        guard: Slot,
+    },
+    Fallback,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PickSlots {
+    pub subject: Slot,
+    pub template: Slot,
+    pub element: Slot,
+    pub position: Slot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Operand {
+    Slot(Slot),
+    Int(i32),
+}
+
+/// Where a comparison goes when it cannot decide.
+#[derive(Clone, Copy, Debug)]
+pub enum Miss {
+    AfterEvaluating(Address),
+    AtOnce(Address),
+}
+
+impl Instruction {
+    /// Visits every address that it can jump to.
+    pub(crate) fn for_each_target(&mut self, mut visit: impl FnMut(&mut Address)) {
+        match self {
+            Self::Peek { miss: target, .. }
+            | Self::Jump { target }
+            | Self::Arithmetic { miss: Some(target), .. }
+            | Self::Try { alternative: target }
+            | Self::Retry { alternative: target }
+            | Self::Guard { fallback: target, .. } => visit(target),
+            Self::Match { mismatch: first, unbound: second, .. }
+            | Self::Compare {
+                otherwise: first,
+                miss: Miss::AfterEvaluating(second) | Miss::AtOnce(second),
+                ..
+            } => {
+                visit(first);
+                visit(second);
+            }
+            Self::Switch { cases, otherwise, unbound, .. } => {
+                cases.iter_mut().for_each(|(_, target)| visit(target));
+                visit(otherwise);
+                visit(unbound);
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn falls_through(&self) -> bool {
+        !matches!(
+            self,
+            Self::Call { to: None, .. }
+                | Self::Apply { to: None, .. }
+                | Self::Return { .. }
+                | Self::Jump { .. }
+                | Self::Switch { .. }
+                | Self::Fail
+        )
+    }
+}

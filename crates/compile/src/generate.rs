@@ -1,0 +1,283 @@
+//! From the tree language to register code.
+
+mod assembler;
+mod branch;
+mod choice;
+mod lazy;
+mod statement;
+
+use acrwl_diagnostic::{Diagnostic, Span};
+use acrwl_program::{ConstructorId, Program, Term, TermId};
+use index_vec::{IndexVec, index_vec};
+
+use self::assembler::{Assembler, FAIL, Label};
+use crate::code::Slots;
+use crate::ir::{Expr, Local, Unit};
+use crate::optimize::Strictness;
+use crate::{
+    Arithmetic, Code, Entry, Instruction, Operand, ProcedureId, Routine, Slot, SlotSet, liveness,
+};
+
+/// The most slots in one frame.
+const FRAME_LIMIT: usize = 20_000;
+
+pub fn generate(
+    program: &Program,
+    unit: Unit,
+    strictness: &Strictness,
+) -> Result<Code, Diagnostic> {
+    let span = unit.procedures[unit.goal].span;
+    let mut generator = Generator {
+        program,
+        strictness,
+        slots: index_vec![Slot::new(0); unit.locals.count()],
+        wanted: unit.roots().collect(),
+        unit,
+        assembler: Assembler::default(),
+        next_slot: 0,
+        slot_count: 0,
+        span,
+        miss: None,
+    };
+    let mut instructions = index_vec![Instruction::Fail];
+    let mut live = index_vec![SlotSet::default()];
+    let mut spans = index_vec![span];
+    let mut entries = IndexVec::new();
+    while let Some(id) = generator.wanted.pop() {
+        entries.resize(generator.unit.procedures.len(), None);
+        if entries[id].is_none() {
+            let address = instructions.next_idx();
+            generator.procedure(id)?;
+            let (mut own, own_spans) = std::mem::take(&mut generator.assembler).finish(address);
+            live.extend(liveness::live_slots(&mut own, address.index()));
+            instructions.extend(own);
+            spans.extend(own_spans);
+            entries[id] = Some(Entry { address, slot_count: generator.slot_count });
+        }
+    }
+    let Unit { goal, mutations, functions, constants, prelude, .. } = generator.unit;
+    Ok(Code { instructions, live, spans, entries, goal, mutations, functions, constants, prelude })
+}
+
+struct Generator<'a> {
+    program: &'a Program,
+    strictness: &'a Strictness,
+    unit: Unit,
+    /// The procedures that generated code refers to.
+    wanted: Vec<ProcedureId>,
+    assembler: Assembler,
+    /// Valid for the locals of the current procedure.
+    slots: IndexVec<Local, Slot>,
+    next_slot: usize,
+    slot_count: usize,
+    span: Span,
+    /// Set while speculating: where to go rather than evaluate anything or fail.
+    miss: Option<Label>,
+}
+
+/// Where the value of an expression goes.
+#[derive(Clone, Copy)]
+enum Destination {
+    Return,
+    /// The code goes on after it.
+    Slot(Slot),
+    /// It is a `Bool`.
+    Branch {
+        yes: Label,
+        no: Label,
+    },
+}
+
+impl Generator<'_> {
+    fn procedure(&mut self, id: ProcedureId) -> Result<(), Diagnostic> {
+        let procedure = &mut self.unit.procedures[id];
+        let (parameters, body) =
+            (procedure.parameters.clone(), std::mem::take(&mut procedure.body));
+        let span = procedure.span;
+        (self.span, self.next_slot, self.slot_count) = (span, 0, 0);
+        self.bind_all(&parameters);
+        self.evaluate(&body, Destination::Return);
+        if self.slot_count <= FRAME_LIMIT {
+            return Ok(());
+        }
+        let message = format!("this needs more than {FRAME_LIMIT} variables at once");
+        Err(Diagnostic::error(span, message).with_help("split it into several functions"))
+    }
+
+    /// Evaluates to the root.
+    fn evaluate(&mut self, expr: &Expr, destination: Destination) {
+        let first_temporary = self.next_slot;
+        match (expr, destination) {
+            (Expr::Fail, _) => self.jump(self.failure()),
+            (Expr::Block(statements, result), _) => {
+                statements.iter().for_each(|statement| self.statement(statement));
+                self.evaluate(result, destination);
+            }
+            (Expr::Case(case), _) => self.case(case, destination),
+            (Expr::Choice { alternatives, needed }, _) => {
+                self.choice(alternatives, needed, destination);
+            }
+            (Expr::Guarded(guard, pair), _) => self.guarded(*guard, pair, destination),
+            (Expr::Compare(comparison, pair, span), _) => {
+                self.comparison(*comparison, pair, *span, destination);
+            }
+            (_, Destination::Branch { yes, no }) => self.branch_on_value(expr, yes, no),
+            (Expr::Call(..) | Expr::Apply(..), Destination::Return) => self.call(expr, None),
+            (_, Destination::Return) => {
+                let from = self.operand(expr);
+                self.emit(Instruction::Return { from });
+            }
+            (_, Destination::Slot(to)) => self.evaluate_into(expr, to),
+        }
+        self.next_slot = first_temporary;
+    }
+
+    fn evaluate_into(&mut self, expr: &Expr, to: Slot) {
+        match expr {
+            Expr::Call(..) | Expr::Apply(..) => self.call(expr, Some(to)),
+            Expr::Arithmetic(operation, pair, span) => {
+                let commutes = matches!(operation, Arithmetic::Add | Arithmetic::Multiply);
+                let [first, second] = &**pair;
+                let (left, right) = match first {
+                    Expr::Constant(_) if commutes => self.operands(second, first),
+                    _ => self.operands(first, second),
+                };
+                let (operation, miss) = (*operation, self.miss);
+                self.emit_at(Instruction::Arithmetic { operation, to, left, right, miss }, *span);
+            }
+            Expr::Routine(routine, arguments, span) => self.routine(*routine, arguments, to, *span),
+            _ => {
+                self.delay_into(expr, to);
+                if matches!(expr, Expr::Local(_) | Expr::Rest { .. }) && self.miss.is_none() {
+                    self.emit(Instruction::Evaluate { slot: to });
+                }
+            }
+        }
+    }
+
+    /// A slot for an instruction that evaluates what it finds there.
+    fn operand(&mut self, expr: &Expr) -> Slot {
+        if let Expr::Local(local) = expr {
+            return self.slots[*local];
+        }
+        let slot = self.temporary();
+        self.evaluate(expr, Destination::Slot(slot));
+        slot
+    }
+
+    /// The same, where other work comes between this and the instruction.
+    fn early_operand(&mut self, expr: &Expr) -> Slot {
+        let slot = self.operand(expr);
+        if matches!(expr, Expr::Local(local) if self.strictness.is_wild(*local)) {
+            self.force(slot);
+        }
+        slot
+    }
+
+    fn slot_operands(&mut self, first: &Expr, second: &Expr) -> (Slot, Slot) {
+        let left = if second.is_atom() { self.operand(first) } else { self.early_operand(first) };
+        (left, self.operand(second))
+    }
+
+    fn operands(&mut self, first: &Expr, second: &Expr) -> (Slot, Operand) {
+        if let Expr::Constant(term) = second
+            && let Term::Int(value) = self.unit.constants.get(*term)
+            && let Ok(value) = i32::try_from(value)
+        {
+            return (self.operand(first), Operand::Int(value));
+        }
+        let (left, right) = self.slot_operands(first, second);
+        (left, Operand::Slot(right))
+    }
+
+    fn call(&mut self, expr: &Expr, to: Option<Slot>) {
+        match expr {
+            Expr::Call(procedure, arguments, span) => {
+                let arguments =
+                    self.arguments(arguments, self.strictness.needed_arguments(*procedure));
+                self.wanted.push(*procedure);
+                self.emit_at(Instruction::Call { to, procedure: *procedure, arguments }, *span);
+            }
+            Expr::Apply(parts, span) => {
+                let mut arguments = self.arguments(parts, &[0]);
+                let function = arguments.remove(0);
+                self.emit_at(Instruction::Apply { to, function, arguments }, *span);
+            }
+            _ => unreachable!("not a call"),
+        }
+    }
+
+    fn routine(&mut self, routine: Routine, arguments: &[Expr], to: Slot, span: Span) {
+        let needed: &[_] = if routine.needs_first_argument() { &[0] } else { &[] };
+        let arguments = self.arguments(arguments, needed);
+        self.emit_at(Instruction::Routine { to, routine, arguments }, span);
+    }
+
+    /// Evaluates the `needed` arguments in that order, and delays the others.
+    fn arguments(&mut self, arguments: &[Expr], needed: &[usize]) -> Slots {
+        let mut slots = vec![None; arguments.len()];
+        for (turn, &position) in needed.iter().enumerate() {
+            let is_last_work = needed[turn + 1..].iter().all(|&later| arguments[later].is_atom());
+            let argument = &arguments[position];
+            slots[position] = Some(if is_last_work {
+                self.operand(argument)
+            } else {
+                self.early_operand(argument)
+            });
+        }
+        let slot =
+            |(slot, argument): (Option<Slot>, _)| slot.unwrap_or_else(|| self.delay(argument));
+        slots.into_iter().zip(arguments).map(slot).collect()
+    }
+
+    fn force(&mut self, slot: Slot) {
+        if self.miss.is_none() {
+            self.emit(Instruction::Evaluate { slot });
+        }
+    }
+
+    fn failure(&self) -> Label {
+        self.miss.unwrap_or(FAIL)
+    }
+
+    fn temporary(&mut self) -> Slot {
+        self.next_slot += 1;
+        self.slot_count = self.slot_count.max(self.next_slot);
+        Slot::new((self.next_slot - 1).min(FRAME_LIMIT))
+    }
+
+    fn bind(&mut self, local: Local) -> Slot {
+        self.slots[local] = self.temporary();
+        self.slots[local]
+    }
+
+    fn bind_all(&mut self, locals: &[Local]) -> Slots {
+        locals.iter().map(|&local| self.bind(local)).collect()
+    }
+
+    fn constant(&mut self, constructor: ConstructorId) -> TermId {
+        self.unit.constants.add(Term::Construct(constructor, &[]))
+    }
+
+    fn emit(&mut self, instruction: Instruction) {
+        self.assembler.emit(instruction, self.span);
+    }
+
+    fn emit_at(&mut self, instruction: Instruction, span: Span) {
+        self.assembler.emit(instruction, span);
+    }
+
+    fn jump(&mut self, target: Label) {
+        self.emit(Instruction::Jump { target });
+    }
+
+    /// Generates code that is seldom run, after the rest of the procedure. It must end in a jump.
+    fn aside(&mut self, label: Label, generate: impl FnOnce(&mut Self)) {
+        let first_temporary = self.next_slot;
+        let main = self.assembler.step_aside();
+        self.assembler.place(label);
+        generate(self);
+        self.assembler.step_back(main);
+        self.next_slot = first_temporary;
+    }
+}

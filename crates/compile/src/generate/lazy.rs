@@ -1,0 +1,122 @@
+//! Values that may never be needed. Most become suspensions. One that takes a few instructions,
+//! such as `n + 1`, is computed on the spot whenever its operands happen to be evaluated.
+
+use super::{Destination, Generator};
+use crate::code::Slots;
+use crate::ir::{Expr, Procedure, Statement};
+use crate::{Instruction, Shape, Slot};
+
+/// The most nodes in an expression that is tried before it is suspended.
+const CHEAP_SIZE: usize = 16;
+
+impl Generator<'_> {
+    pub(super) fn delay(&mut self, expr: &Expr) -> Slot {
+        if let Expr::Local(local) = expr {
+            return self.slots[*local];
+        }
+        let slot = self.temporary();
+        self.delay_into(expr, slot);
+        slot
+    }
+
+    pub(super) fn delay_into(&mut self, expr: &Expr, to: Slot) {
+        let first_temporary = self.next_slot;
+        match expr {
+            Expr::Local(local) => self.emit(Instruction::Move { to, from: self.slots[*local] }),
+            Expr::Constant(constant) => self.emit(Instruction::Load { to, constant: *constant }),
+            Expr::Fresh => self.emit(Instruction::Fresh { to }),
+            Expr::Rest { subject, position } => {
+                let (subject, position) = (self.slots[*subject], self.slots[*position]);
+                self.emit(Instruction::Rest { to, subject, position });
+            }
+            Expr::Build(shape, fields) => {
+                let fields = self.delay_all(fields);
+                if let Shape::Closure(procedure) = shape {
+                    self.wanted.push(*procedure);
+                }
+                self.emit(Instruction::Build { to, shape: *shape, fields });
+            }
+            Expr::Chain(cons, parts) => {
+                let (rest, items) = parts.split_last().expect("a chain has a rest");
+                let mut rest = self.delay(rest);
+                let first_item = self.next_slot;
+                for item in items.iter().rev() {
+                    let fields = Slots::from_slice(&[self.delay(item), rest]);
+                    self.emit(Instruction::Build { to, shape: Shape::Constructor(*cons), fields });
+                    (rest, self.next_slot) = (to, first_item);
+                }
+            }
+            _ if self.miss.is_some() => self.evaluate(expr, Destination::Slot(to)),
+            _ if self.is_cheap(expr) => self.speculate(expr, to),
+            Expr::Call(procedure, arguments, _)
+                if arguments.iter().all(|each| self.is_light(each)) =>
+            {
+                let arguments = self.delay_all(arguments);
+                self.wanted.push(*procedure);
+                self.emit(Instruction::Suspend { to, procedure: *procedure, arguments });
+            }
+            _ => self.suspend(expr, to),
+        }
+        self.next_slot = first_temporary;
+    }
+
+    fn delay_all(&mut self, exprs: &[Expr]) -> Slots {
+        exprs.iter().map(|expr| self.delay(expr)).collect()
+    }
+
+    fn speculate(&mut self, expr: &Expr, to: Slot) {
+        let (miss, end) = (self.assembler.label(), self.assembler.label());
+        self.miss = Some(miss);
+        self.evaluate(expr, Destination::Slot(to));
+        self.miss = None;
+        self.assembler.place(end);
+        self.aside(miss, |generator| {
+            generator.suspend(expr, to);
+            generator.jump(end);
+        });
+    }
+
+    /// Makes the expression a procedure of its free locals, and suspends a call of that.
+    fn suspend(&mut self, expr: &Expr, to: Slot) {
+        let parameters = expr.free_locals();
+        let arguments = parameters.iter().map(|&local| self.slots[local]).collect();
+        let lifted = Procedure { parameters, body: expr.clone(), span: self.span };
+        let procedure = self.unit.procedures.push(lifted);
+        self.wanted.push(procedure);
+        self.emit(Instruction::Suspend { to, procedure, arguments });
+    }
+
+    /// Whether delaying it usually makes no suspension.
+    fn is_light(&self, expr: &Expr) -> bool {
+        match expr {
+            Expr::Fresh | Expr::Rest { .. } => true,
+            Expr::Build(_, parts) | Expr::Chain(_, parts) => {
+                parts.iter().all(|part| self.is_light(part))
+            }
+            _ => self.is_cheap(expr),
+        }
+    }
+
+    /// Whether it is a few tests and sums, with no call and no choice.
+    pub(super) fn is_cheap(&self, expr: &Expr) -> bool {
+        fits(expr, &mut { CHEAP_SIZE })
+    }
+}
+
+fn fits(expr: &Expr, room: &mut usize) -> bool {
+    let is_simple = |statement: &Statement| {
+        matches!(statement, Statement::Let(..) | Statement::Force(..) | Statement::Expect(..))
+    };
+    let mut is_cheap = match expr {
+        Expr::Local(_) | Expr::Constant(_) | Expr::Arithmetic(..) | Expr::Compare(..) => true,
+        Expr::Case(case) => case.arms.len() <= *room,
+        Expr::Block(statements, _) => statements.len() <= *room && statements.iter().all(is_simple),
+        _ => false,
+    };
+    is_cheap &= *room > 0;
+    if is_cheap {
+        *room -= 1;
+        expr.for_each_child(|child| is_cheap = is_cheap && fits(child, room));
+    }
+    is_cheap
+}

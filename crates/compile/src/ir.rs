@@ -1,0 +1,308 @@
+//! The tree language: expressions in which matching, choice and the order of evaluation are plain.
+//!
+//! Every [`Local`] is bound in one place in the whole unit, so an expression can move to a
+//! procedure of its own without renaming.
+
+use acrwl_diagnostic::{FileId, Span};
+use acrwl_program::{ConstructorId, FunctionId, Program, TermId, Terms};
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, Test};
+
+index_vec::define_index_type! { pub struct Local = u32; }
+
+/// A goal with everything that it can reach.
+pub struct Unit {
+    pub procedures: IndexVec<ProcedureId, Procedure>,
+    pub goal: ProcedureId,
+    /// For each constructor under general axioms: from its arguments to one mutation of the term.
+    pub mutations: FxHashMap<ConstructorId, ProcedureId>,
+    pub functions: FxHashMap<ProcedureId, FunctionId>,
+    pub constants: Terms,
+    /// An error in there is better shown at the call that led to it.
+    pub prelude: Option<FileId>,
+    pub locals: Locals,
+}
+
+#[derive(Clone)]
+pub struct Procedure {
+    pub parameters: Vec<Local>,
+    pub body: Expr,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub struct Locals {
+    count: usize,
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Expr {
+    Local(Local),
+    /// A ground term without general axioms.
+    Constant(TermId),
+    /// A new logic variable.
+    Fresh,
+    Build(Shape, Vec<Expr>),
+    /// `cons(parts[0], cons(parts[1], … last part))`
+    Chain(ConstructorId, Vec<Expr>),
+    Call(ProcedureId, Vec<Expr>, Span),
+    /// The function value, then its arguments.
+    Apply(Vec<Expr>, Span),
+    Arithmetic(Arithmetic, Box<[Expr; 2]>, Span),
+    Compare(Comparison, Box<[Expr; 2]>, Span),
+    Routine(Routine, Vec<Expr>, Span),
+    /// What a pick left of a multiset.
+    Rest {
+        subject: Local,
+        position: Local,
+    },
+    Case(Box<Case>),
+    /// `needed` is what every alternative evaluates first.
+    Choice {
+        alternatives: Vec<Expr>,
+        needed: Vec<Local>,
+    },
+    /// The first expression; or the second, if the first never gets to discharge the guard.
+    Guarded(Local, Box<[Expr; 2]>),
+    Block(Vec<Statement>, Box<Expr>),
+    #[default]
+    Fail,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub subject: Expr,
+    pub arms: Vec<Arm>,
+    /// For every root that has no arm. Without it those fail.
+    pub otherwise: Option<Expr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arm {
+    pub test: Test,
+    pub fields: Vec<Local>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub enum Statement {
+    Let(Local, Expr),
+    /// A `Let` that evaluates at once, to the root.
+    Force(Local, Expr),
+    /// Fails unless the value passes the test, and names its fields.
+    Expect(Expr, Test, Vec<Local>),
+    /// Names the fields of a value whose root is known.
+    Unpack(Expr, Vec<Local>),
+    Unify([Expr; 2], Span),
+    Pick(Box<Pick>),
+    /// Notes the open choices at the start of a `det` call with these arguments.
+    Mark(Local, Vec<Local>),
+    /// Drops the call's own choices since the mark.
+    Commit(Local),
+    Discharge(Local),
+}
+
+/// Takes an element of a multiset or a set.
+#[derive(Clone, Debug)]
+pub struct Pick {
+    pub cons: ConstructorId,
+    pub mode: PickMode,
+    pub subject: Local,
+    /// What is known of the element. It only spares work: the element is matched afterwards.
+    pub template: Expr,
+    pub element: Local,
+    pub position: Local,
+    pub span: Span,
+}
+
+/// How an expression mentions a local.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mention {
+    Binds,
+    Uses,
+}
+
+impl Locals {
+    pub fn fresh(&mut self) -> Local {
+        self.count += 1;
+        Local::new(self.count - 1)
+    }
+
+    pub fn several(&mut self, count: usize) -> Vec<Local> {
+        (0..count).map(|_| self.fresh()).collect()
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+}
+
+/// Defines one traversal for shared and for mutable references.
+macro_rules! children {
+    ($name:ident, $($mutable:tt)?) => {
+        /// Visits the expressions directly inside this one, in the order of evaluation.
+        pub fn $name<'a>(&'a $($mutable)? self, mut visit: impl FnMut(&'a $($mutable)? Expr)) {
+            match self {
+                Self::Local(_) | Self::Constant(_) | Self::Fresh | Self::Rest { .. } | Self::Fail => {}
+                Self::Build(_, parts)
+                | Self::Chain(_, parts)
+                | Self::Call(_, parts, _)
+                | Self::Apply(parts, _)
+                | Self::Routine(_, parts, _)
+                | Self::Choice { alternatives: parts, .. } => parts.into_iter().for_each(visit),
+                Self::Arithmetic(_, pair, _) | Self::Compare(_, pair, _) | Self::Guarded(_, pair) => {
+                    (& $($mutable)? **pair).into_iter().for_each(visit);
+                }
+                Self::Case(case) => {
+                    visit(& $($mutable)? case.subject);
+                    for arm in & $($mutable)? case.arms {
+                        visit(& $($mutable)? arm.body);
+                    }
+                    (& $($mutable)? case.otherwise).into_iter().for_each(visit);
+                }
+                Self::Block(statements, result) => {
+                    for statement in statements {
+                        match statement {
+                            Statement::Let(_, value)
+                            | Statement::Force(_, value)
+                            | Statement::Expect(value, ..)
+                            | Statement::Unpack(value, _) => visit(value),
+                            Statement::Unify(pair, _) => pair.into_iter().for_each(&mut visit),
+                            Statement::Pick(pick) => visit(& $($mutable)? pick.template),
+                            Statement::Mark(..) | Statement::Commit(_) | Statement::Discharge(_) => {}
+                        }
+                    }
+                    visit(result);
+                }
+            }
+        }
+    };
+}
+
+/// The same for the locals that one node mentions itself.
+macro_rules! mentions {
+    ($name:ident, $($mutable:tt)?) => {
+        pub fn $name(& $($mutable)? self, mut visit: impl FnMut(& $($mutable)? Local, Mention)) {
+            match self {
+                Self::Local(local) => visit(local, Mention::Uses),
+                Self::Rest { subject, position } => {
+                    visit(subject, Mention::Uses);
+                    visit(position, Mention::Uses);
+                }
+                Self::Guarded(guard, _) => visit(guard, Mention::Binds),
+                Self::Case(case) => {
+                    for arm in & $($mutable)? case.arms {
+                        for field in & $($mutable)? arm.fields {
+                            visit(field, Mention::Binds);
+                        }
+                    }
+                }
+                Self::Block(statements, _) => {
+                    for statement in statements {
+                        match statement {
+                            Statement::Let(local, _) | Statement::Force(local, _) => {
+                                visit(local, Mention::Binds);
+                            }
+                            Statement::Expect(_, _, fields) | Statement::Unpack(_, fields) => {
+                                fields.into_iter().for_each(|field| visit(field, Mention::Binds));
+                            }
+                            Statement::Unify(..) => {}
+                            Statement::Pick(pick) => {
+                                visit(& $($mutable)? pick.subject, Mention::Uses);
+                                visit(& $($mutable)? pick.element, Mention::Binds);
+                                visit(& $($mutable)? pick.position, Mention::Binds);
+                            }
+                            Statement::Mark(mark, arguments) => {
+                                visit(mark, Mention::Binds);
+                                arguments.into_iter().for_each(|local| visit(local, Mention::Uses));
+                            }
+                            Statement::Commit(local) | Statement::Discharge(local) => {
+                                visit(local, Mention::Uses);
+                            }
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+    };
+}
+
+impl Expr {
+    children!(for_each_child,);
+    children!(for_each_child_mut, mut);
+    mentions!(for_each_mention,);
+    mentions!(for_each_mention_mut, mut);
+
+    pub fn block(mut statements: Vec<Statement>, result: Expr) -> Self {
+        match result {
+            _ if statements.is_empty() => result,
+            Self::Block(later, result) => {
+                statements.extend(later);
+                Self::Block(statements, result)
+            }
+            _ => Self::Block(statements, Box::new(result)),
+        }
+    }
+
+    pub fn choice(mut alternatives: Vec<Expr>) -> Self {
+        alternatives.retain(|alternative| !matches!(alternative, Self::Fail));
+        if alternatives.len() > 1 {
+            Self::Choice { alternatives, needed: Vec::new() }
+        } else {
+            alternatives.pop().unwrap_or_default()
+        }
+    }
+
+    pub fn locals(locals: &[Local]) -> Vec<Expr> {
+        locals.iter().copied().map(Self::Local).collect()
+    }
+
+    /// Visits this expression and all inside it, outermost first.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        self.for_each_child(|child| child.walk(visit));
+    }
+
+    /// The locals that are bound outside, in order of first use.
+    pub fn free_locals(&self) -> Vec<Local> {
+        let mut seen = FxHashSet::default();
+        let mut used = Vec::new();
+        let mut bound = FxHashSet::default();
+        self.walk(&mut |expr| {
+            expr.for_each_mention(|&local, mention| match mention {
+                Mention::Binds => drop(bound.insert(local)),
+                Mention::Uses if seen.insert(local) => used.push(local),
+                Mention::Uses => {}
+            });
+        });
+        used.retain(|local| !bound.contains(local));
+        used
+    }
+
+    /// Whether it takes no work and can be copied.
+    pub fn is_atom(&self) -> bool {
+        matches!(self, Self::Local(_) | Self::Constant(_))
+    }
+}
+
+impl Unit {
+    /// The procedures that the machine calls of its own accord.
+    pub fn roots(&self) -> impl Iterator<Item = ProcedureId> {
+        [self.goal].into_iter().chain(self.mutations.values().copied())
+    }
+}
+
+impl Case {
+    /// Whether every value has a branch.
+    pub fn is_complete(&self, program: &Program) -> bool {
+        self.otherwise.is_some()
+            || matches!(
+                self.arms[0].test,
+                Test::Constructor(first) | Test::Root(first)
+                    if program.siblings(first).len() == self.arms.len()
+            )
+    }
+}

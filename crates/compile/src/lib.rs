@@ -1,0 +1,31 @@
+//! Compiles a goal, and all that it can reach, to register code.
+//!
+//! 1. `lower` turns rules into definitional trees, in the tree-shaped language of `ir`.
+//! 2. `optimize` inlines, specialises, and finds what can be evaluated before it is needed.
+//! 3. `generate` flattens the trees into [`Instruction`]s.
+//! 4. `liveness` tells the collector which slots hold something at each of them.
+//!
+//! Nothing here knows how values lie in memory, so a native back end can start from [`Code`].
+
+mod code;
+mod generate;
+mod ir;
+mod liveness;
+mod lower;
+mod operation;
+mod optimize;
+
+use acrwl_axioms::Theories;
+use acrwl_diagnostic::Diagnostic;
+use acrwl_program::{Goal, Program};
+
+pub use code::{Address, Code, Entry, Instruction, Miss, Operand, PickSlots, Slot};
+pub use liveness::SlotSet;
+pub use operation::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, Side, Test};
+
+/// Fails only on a rule with more variables in use at once than a frame can hold.
+pub fn compile(program: &Program, theories: &Theories, goal: &Goal) -> Result<Code, Diagnostic> {
+    let mut unit = lower::lower(program, theories, goal);
+    let demands = optimize::optimize(program, &mut unit);
+    generate::generate(program, unit, &demands)
+}

@@ -1,0 +1,154 @@
+//! Which slots are still to be read at each instruction. The collector sees only those, so a
+//! stream is not held by a slot that has passed it on.
+
+use smallvec::SmallVec;
+
+use crate::{Instruction, Operand, Slot};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SlotSet {
+    /// Never ends in a zero, so that equal sets are equal vectors.
+    bits: SmallVec<[u64; 1]>,
+}
+
+/// The live slots before each instruction of one procedure, which starts at address `start`.
+/// An address before `start` only fails.
+pub(crate) fn live_slots(instructions: &mut [Instruction], start: usize) -> Vec<SlotSet> {
+    let mut live = vec![SlotSet::default(); instructions.len()];
+    let mut has_grown = true;
+    while std::mem::take(&mut has_grown) {
+        for (index, instruction) in instructions.iter_mut().enumerate().rev() {
+            let mut set = SlotSet::default();
+            // A pick goes on after its `PickAgain`, and also comes back to it.
+            let is_pick = matches!(instruction, Instruction::Pick { .. });
+            if instruction.falls_through() {
+                set.add_all(&live[index + 1]);
+            }
+            if is_pick {
+                set.add_all(&live[index + 2]);
+            }
+            for_each_written(instruction, |slot| set.remove(slot));
+            instruction.for_each_target(|target| {
+                if let Some(target) = target.index().checked_sub(start) {
+                    set.add_all(&live[target]);
+                }
+            });
+            for_each_read(instruction, |slot| set.add(slot));
+            if set != live[index] {
+                live[index] = set;
+                has_grown = true;
+            }
+        }
+    }
+    live
+}
+
+/// The slots that hold new values at the next instruction. A jump leaves them as they were.
+fn for_each_written(instruction: &Instruction, mut visit: impl FnMut(Slot)) {
+    match instruction {
+        Instruction::Load { to, .. }
+        | Instruction::Move { to, .. }
+        | Instruction::Fresh { to }
+        | Instruction::Build { to, .. }
+        | Instruction::Suspend { to, .. }
+        | Instruction::Call { to: Some(to), .. }
+        | Instruction::Apply { to: Some(to), .. }
+        | Instruction::Routine { to, .. }
+        | Instruction::Arithmetic { to, .. }
+        | Instruction::Rest { to, .. }
+        | Instruction::Mark { to, .. }
+        | Instruction::Guard { to, .. } => visit(*to),
+        Instruction::Match { fields, .. } | Instruction::Unpack { fields, .. } => {
+            fields.iter().copied().for_each(visit);
+        }
+        Instruction::Pick { slots, .. } => {
+            visit(slots.element);
+            visit(slots.position);
+        }
+        Instruction::PickAgain { slots } => visit(slots.element),
+        _ => {}
+    }
+}
+
+fn for_each_read(instruction: &Instruction, mut visit: impl FnMut(Slot)) {
+    match instruction {
+        Instruction::Move { from: slot, .. }
+        | Instruction::Evaluate { slot }
+        | Instruction::Peek { slot, .. }
+        | Instruction::Return { from: slot }
+        | Instruction::Match { subject: slot, .. }
+        | Instruction::Switch { subject: slot, .. }
+        | Instruction::Unpack { subject: slot, .. }
+        | Instruction::Bind { variable: slot, .. }
+        | Instruction::Exclude { variable: slot, .. }
+        | Instruction::Commit { mark: slot }
+        | Instruction::Discharge { guard: slot } => visit(*slot),
+        Instruction::Build { fields: slots, .. }
+        | Instruction::Suspend { arguments: slots, .. }
+        | Instruction::Call { arguments: slots, .. }
+        | Instruction::Routine { arguments: slots, .. }
+        | Instruction::Mark { arguments: slots, .. } => slots.iter().copied().for_each(visit),
+        Instruction::Apply { function, arguments, .. } => {
+            visit(*function);
+            arguments.iter().copied().for_each(visit);
+        }
+        Instruction::Arithmetic { left, right, .. } | Instruction::Compare { left, right, .. } => {
+            visit(*left);
+            if let Operand::Slot(right) = right {
+                visit(*right);
+            }
+        }
+        Instruction::Unify { left: first, right: second }
+        | Instruction::Rest { subject: first, position: second, .. } => {
+            visit(*first);
+            visit(*second);
+        }
+        Instruction::Pick { slots, .. } => {
+            visit(slots.subject);
+            visit(slots.template);
+        }
+        Instruction::PickAgain { slots } => {
+            [slots.subject, slots.template, slots.position].into_iter().for_each(visit);
+        }
+        _ => {}
+    }
+}
+
+impl SlotSet {
+    pub fn iter(&self) -> impl Iterator<Item = Slot> {
+        self.bits.iter().enumerate().flat_map(|(index, &word)| {
+            let lowest_removed = |&rest: &u64| Some(rest & (rest - 1)).filter(|&rest| rest != 0);
+            std::iter::successors(Some(word).filter(|&word| word != 0), lowest_removed)
+                .map(move |rest| Slot::new(index * 64 + rest.trailing_zeros() as usize))
+        })
+    }
+
+    /// One more than the highest slot.
+    pub fn end(&self) -> usize {
+        self.bits.last().map_or(0, |last| self.bits.len() * 64 - last.leading_zeros() as usize)
+    }
+
+    pub fn add(&mut self, slot: Slot) {
+        let word = slot.index() / 64;
+        if self.bits.len() <= word {
+            self.bits.resize(word + 1, 0);
+        }
+        self.bits[word] |= 1 << (slot.index() % 64);
+    }
+
+    fn remove(&mut self, slot: Slot) {
+        if let Some(word) = self.bits.get_mut(slot.index() / 64) {
+            *word &= !(1 << (slot.index() % 64));
+        }
+        while self.bits.last() == Some(&0) {
+            self.bits.pop();
+        }
+    }
+
+    fn add_all(&mut self, other: &Self) {
+        if self.bits.len() < other.bits.len() {
+            self.bits.resize(other.bits.len(), 0);
+        }
+        self.bits.iter_mut().zip(&other.bits).for_each(|(own, other)| *own |= other);
+    }
+}

@@ -1,0 +1,181 @@
+//! Right-hand sides.
+
+use acrwl_axioms::Theory;
+use acrwl_diagnostic::Span;
+use acrwl_program::{
+    ConstructorId, Definition, Expr as Source, Literal, Pattern, Primitive, Term, TermId,
+};
+
+use super::Lowering;
+use super::rule::Scope;
+use crate::ir::{Arm, Case, Expr, Statement};
+use crate::{Arithmetic, Comparison, Routine, Shape, Test};
+
+/// An expression nested this deep becomes a procedure, which keeps frames and later passes small.
+const OUTLINE_DEPTH: usize = 100;
+
+impl Lowering<'_> {
+    pub(super) fn expression(&mut self, scope: &mut Scope, source: &Source, depth: usize) -> Expr {
+        if depth < OUTLINE_DEPTH {
+            return self.shallow_expression(scope, source, depth + 1);
+        }
+        let body = self.shallow_expression(scope, source, 0);
+        if body.is_atom() {
+            return body;
+        }
+        let free = body.free_locals();
+        let arguments = Expr::locals(&free);
+        Expr::Call(self.add_procedure(free, body), arguments, self.span)
+    }
+
+    fn shallow_expression(&mut self, scope: &mut Scope, source: &Source, depth: usize) -> Expr {
+        let mut all = |lowering: &mut Self, sources: &[Source]| -> Vec<Expr> {
+            sources.iter().map(|source| lowering.expression(scope, source, depth)).collect()
+        };
+        match source {
+            Source::Variable(variable) => scope.value(*variable),
+            Source::Literal(literal) => self.literal(literal),
+            Source::Construct(constructor, arguments) => {
+                let fields = all(self, arguments);
+                self.construct(*constructor, fields)
+            }
+            Source::Chain { cons, items, rest } => {
+                let items = all(self, items);
+                let rest = self.expression(scope, rest, depth);
+                self.chain(*cons, items, rest)
+            }
+            Source::Call { function, arguments, span } => {
+                let arguments = all(self, arguments);
+                match self.program.functions[*function].definition {
+                    Definition::Primitive(primitive) => self.primitive(primitive, arguments, *span),
+                    _ => Expr::Call(self.procedure_of(*function), arguments, *span),
+                }
+            }
+            Source::Primitive { primitive, arguments, span } => {
+                let arguments = all(self, arguments);
+                self.primitive(*primitive, arguments, *span)
+            }
+            Source::Closure { function, captured } => {
+                let captured = all(self, captured);
+                Expr::Build(Shape::Closure(self.procedure_of(*function)), captured)
+            }
+            Source::Apply { function, arguments, span } => {
+                let mut parts = all(self, std::slice::from_ref(function));
+                parts.extend(all(self, arguments));
+                Expr::Apply(parts, *span)
+            }
+            Source::If { condition, then, otherwise } => {
+                let [condition, then, otherwise] =
+                    [condition, then, otherwise].map(|part| self.expression(scope, part, depth));
+                self.conditional(condition, then, otherwise)
+            }
+            Source::Let { variable, value, body } => {
+                let value = self.expression(scope, value, depth);
+                let local = self.locals.fresh();
+                scope.bind(*variable, local);
+                Expr::block(vec![Statement::Let(local, value)], self.expression(scope, body, depth))
+            }
+            Source::Choice(alternatives) => Expr::choice(all(self, alternatives)),
+            Source::Values { function, outside, span } => {
+                let outside = outside.iter().map(|&variable| scope.value(variable)).collect();
+                let closure = Expr::Build(Shape::Closure(self.procedure_of(*function)), outside);
+                Expr::Routine(Routine::Values, vec![closure], *span)
+            }
+        }
+    }
+
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        mut arguments: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
+        let pair =
+            |arguments: Vec<Expr>| arguments.try_into().expect("an operator has two operands");
+        let arithmetic = |operation, arguments| Expr::Arithmetic(operation, pair(arguments), span);
+        let compare = |comparison, arguments| Expr::Compare(comparison, pair(arguments), span);
+        let routine = |routine, arguments| Expr::Routine(routine, arguments, span);
+        match primitive {
+            Primitive::Add => arithmetic(Arithmetic::Add, arguments),
+            Primitive::Subtract => arithmetic(Arithmetic::Subtract, arguments),
+            Primitive::Multiply => arithmetic(Arithmetic::Multiply, arguments),
+            Primitive::Divide => arithmetic(Arithmetic::Divide, arguments),
+            Primitive::Modulo => arithmetic(Arithmetic::Modulo, arguments),
+            Primitive::Negate => {
+                arguments.push(self.constant(Term::Int(-1)));
+                arithmetic(Arithmetic::Multiply, arguments)
+            }
+            Primitive::Equal => compare(Comparison::Equal, arguments),
+            Primitive::NotEqual => compare(Comparison::NotEqual, arguments),
+            Primitive::Less => compare(Comparison::Less, arguments),
+            Primitive::LessOrEqual => compare(Comparison::LessOrEqual, arguments),
+            Primitive::Greater => compare(Comparison::Greater, arguments),
+            Primitive::GreaterOrEqual => compare(Comparison::GreaterOrEqual, arguments),
+            Primitive::Failed => Expr::Fail,
+            Primitive::Sort => routine(Routine::Sort, arguments),
+            Primitive::MsetOfList => routine(Routine::MsetOfList, arguments),
+            Primitive::SetOfList => routine(Routine::SetOfList, arguments),
+            Primitive::Elements | Primitive::Members => routine(Routine::Elements, arguments),
+            Primitive::Member => routine(Routine::Member, arguments),
+            Primitive::Occurrences => routine(Routine::Occurrences, arguments),
+            Primitive::Shortest => routine(Routine::Shortest, arguments),
+            Primitive::Cheapest => routine(Routine::Cheapest, arguments),
+            Primitive::Reachable => routine(Routine::Reachable, arguments),
+        }
+    }
+
+    pub(super) fn conditional(&self, subject: Expr, then: Expr, otherwise: Expr) -> Expr {
+        let arm = |value, body| Arm { test: Test::Constructor(value), fields: Vec::new(), body };
+        let builtins = self.program.builtins;
+        let arms = vec![arm(builtins.true_value, then), arm(builtins.false_value, otherwise)];
+        Expr::Case(Box::new(Case { subject, arms, otherwise: None }))
+    }
+
+    pub(super) fn literal(&mut self, literal: &Literal) -> Expr {
+        self.constant(match literal {
+            Literal::Int(value) => Term::BigInt(value),
+            Literal::Char(value) => Term::Char(*value),
+        })
+    }
+
+    pub(super) fn construct(&mut self, constructor: ConstructorId, fields: Vec<Expr>) -> Expr {
+        let constants: Option<Vec<_>> = fields.iter().map(as_constant).collect();
+        match (self.theory(constructor), constants) {
+            (Theory::General, _) | (_, None) => {
+                Expr::Build(Shape::Constructor(constructor), fields)
+            }
+            (_, Some(constants)) => self.constant(Term::Construct(constructor, &constants)),
+        }
+    }
+
+    fn chain(&mut self, cons: ConstructorId, mut items: Vec<Expr>, mut rest: Expr) -> Expr {
+        while let Expr::Constant(_) = rest
+            && let Some(item) = items.pop_if(|item| as_constant(item).is_some())
+        {
+            rest = self.construct(cons, vec![item, rest]);
+        }
+        if items.is_empty() {
+            return rest;
+        }
+        items.push(rest);
+        Expr::Chain(cons, items)
+    }
+}
+
+fn as_constant(expr: &Expr) -> Option<TermId> {
+    match expr {
+        Expr::Constant(term) => Some(*term),
+        _ => None,
+    }
+}
+
+/// The expression that builds what a pattern matches.
+pub(super) fn of_pattern(pattern: &Pattern) -> Source {
+    match pattern {
+        Pattern::Variable(variable) => Source::Variable(*variable),
+        Pattern::Literal(literal) => Source::Literal(literal.clone()),
+        Pattern::Construct(constructor, arguments) => {
+            Source::Construct(*constructor, arguments.iter().map(of_pattern).collect())
+        }
+    }
+}

@@ -1,0 +1,234 @@
+//! One rule after its decision tree: its variables, its conditions and its body.
+
+use acrwl_axioms::Theory;
+use acrwl_program::{Condition, Expr as Source, Pattern, Rule, VariableId};
+use index_vec::{IndexVec, index_vec};
+
+use super::Lowering;
+use crate::ir::{Expr, Local, Statement};
+use crate::{Routine, Test};
+
+/// The variables of one rule, and the statements made for it so far.
+pub(super) struct Scope {
+    variables: IndexVec<VariableId, Variable>,
+    pub statements: Vec<Statement>,
+    /// Whether any of the statements can succeed in more than one way.
+    pub may_choose: bool,
+    pub matches: Matches,
+}
+
+/// How many of the ways to match a rule are wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Matches {
+    All,
+    One,
+}
+
+#[derive(Clone)]
+struct Variable {
+    /// The variable that a leading condition makes it equal to, or itself.
+    leader: VariableId,
+    state: State,
+    in_patterns: usize,
+    in_conditions: usize,
+    in_body: usize,
+}
+
+#[derive(Clone)]
+enum State {
+    Unbound,
+    Bound(Local),
+    /// Its value is made just before its first use, so a condition that fails earlier spares it.
+    Deferred(Expr),
+    /// A `let` binds it inside an expression.
+    Inner,
+}
+
+impl Scope {
+    pub fn new(
+        count: usize,
+        patterns: &[Pattern],
+        conditions: &[Condition],
+        body: &[Source],
+    ) -> Self {
+        let unused = |leader| Variable {
+            leader,
+            state: State::Unbound,
+            in_patterns: 0,
+            in_conditions: 0,
+            in_body: 0,
+        };
+        let mut variables: IndexVec<_, _> = (0..count).map(VariableId::new).map(unused).collect();
+        for variable in patterns.iter().flat_map(Pattern::variables) {
+            variables[variable].in_patterns += 1;
+        }
+        let sides = conditions.iter().flat_map(|condition| [&condition.left, &condition.right]);
+        for source in sides.clone().chain(body) {
+            source.walk(|source| {
+                if let Source::Let { variable, .. } = source {
+                    variables[*variable].state = State::Inner;
+                }
+            });
+        }
+        sides.flat_map(mentioned).for_each(|variable| variables[variable].in_conditions += 1);
+        body.iter().flat_map(mentioned).for_each(|variable| variables[variable].in_body += 1);
+        Self { variables, statements: Vec::new(), may_choose: false, matches: Matches::All }
+    }
+
+    /// The scope of a rule, and its conditions but for the leading equations between variables of
+    /// the patterns. Those become repeated variables, which turns the match into a join.
+    pub fn of_rule(rule: &Rule) -> (Self, &[Condition]) {
+        let mut leaders: IndexVec<VariableId, _> = index_vec![None; rule.variables.len()];
+        for variable in rule.patterns.iter().flat_map(Pattern::variables) {
+            leaders[variable] = Some(variable);
+        }
+        let mut conditions = &rule.conditions[..];
+        while let [first, later @ ..] = conditions
+            && let (Source::Variable(left), Source::Variable(right)) = (&first.left, &first.right)
+            && let (Some(left), Some(right)) = (leaders[*left], leaders[*right])
+            && left != right
+        {
+            leaders.iter_mut().flatten().filter(|led| **led == right).for_each(|led| *led = left);
+            conditions = later;
+        }
+        let body = std::slice::from_ref(&rule.body);
+        let mut scope = Self::new(rule.variables.len(), &rule.patterns, conditions, body);
+        for (variable, leader) in leaders.iter_enumerated() {
+            if let Some(leader) = leader.filter(|&leader| leader != variable) {
+                let led = scope.variables[variable].clone();
+                scope.variables[variable].leader = leader;
+                scope.variables[leader].in_patterns += led.in_patterns;
+                scope.variables[leader].in_conditions += led.in_conditions;
+                scope.variables[leader].in_body += led.in_body;
+            }
+        }
+        (scope, conditions)
+    }
+
+    pub fn finish(self, result: Expr) -> Expr {
+        Expr::block(self.statements, result)
+    }
+
+    pub fn leader(&self, variable: VariableId) -> VariableId {
+        self.variables[variable].leader
+    }
+
+    pub fn bind(&mut self, variable: VariableId, local: Local) {
+        self.variable_mut(variable).state = State::Bound(local);
+    }
+
+    pub fn unbind(&mut self, variable: VariableId) {
+        self.variable_mut(variable).state = State::Unbound;
+    }
+
+    pub fn defer(&mut self, variable: VariableId, value: Expr) {
+        self.variable_mut(variable).state = State::Deferred(value);
+    }
+
+    pub fn local(&self, variable: VariableId) -> Option<Local> {
+        match self.variable(variable).state {
+            State::Bound(local) => Some(local),
+            _ => None,
+        }
+    }
+
+    /// A variable that is still unbound here is a logic variable that occurs nowhere else.
+    pub fn value(&self, variable: VariableId) -> Expr {
+        self.local(variable).map_or(Expr::Fresh, Expr::Local)
+    }
+
+    /// Whether the patterns force it to be equal to something, and so to be total.
+    pub fn is_repeated(&self, variable: VariableId) -> bool {
+        self.variable(variable).in_patterns > 1
+    }
+
+    /// Whether its value can decide if the rule applies.
+    pub fn is_tested(&self, variable: VariableId) -> bool {
+        self.is_repeated(variable) || self.variable(variable).in_conditions > 0
+    }
+
+    /// Whether it occurs once in the whole rule.
+    pub fn is_lone(&self, variable: VariableId) -> bool {
+        let Variable { in_patterns, in_conditions, in_body, .. } = self.variable(variable);
+        in_patterns + in_conditions + in_body <= 1
+    }
+
+    fn variable(&self, variable: VariableId) -> &Variable {
+        &self.variables[self.leader(variable)]
+    }
+
+    fn variable_mut(&mut self, variable: VariableId) -> &mut Variable {
+        let leader = self.leader(variable);
+        &mut self.variables[leader]
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn conditions(&mut self, scope: &mut Scope, conditions: &[Condition]) {
+        for condition in conditions {
+            scope.may_choose = true;
+            let statement = self.condition(scope, condition);
+            scope.statements.push(statement);
+        }
+    }
+
+    fn condition(&mut self, scope: &mut Scope, condition: &Condition) -> Statement {
+        let Condition { left, right, span } = condition;
+        for (side, other) in [(right, left), (left, right)] {
+            // A logic variable that nothing has seen yet can simply be the value.
+            if let Source::Variable(variable) = side
+                && let State::Unbound = scope.variable(*variable).state
+                && !mentioned(other).contains(variable)
+            {
+                let value = vec![self.statement_value(scope, other)];
+                let local = self.locals.fresh();
+                scope.bind(*variable, local);
+                return Statement::Force(local, Expr::Routine(Routine::Normalize, value, *span));
+            }
+            if let Some(test) = self.constant_test(side) {
+                return Statement::Expect(self.statement_value(scope, other), test, Vec::new());
+            }
+        }
+        Statement::Unify([left, right].map(|side| self.statement_value(scope, side)), *span)
+    }
+
+    fn constant_test(&mut self, source: &Source) -> Option<Test> {
+        match source {
+            Source::Literal(literal) => super::matching::literal_test(literal),
+            Source::Construct(constructor, arguments)
+                if arguments.is_empty() && self.theory(*constructor) == Theory::Free =>
+            {
+                Some(Test::Constructor(*constructor))
+            }
+            _ => None,
+        }
+    }
+
+    /// Lowers an expression for the next statement, once the variables in it have their values.
+    pub(super) fn statement_value(&mut self, scope: &mut Scope, source: &Source) -> Expr {
+        for variable in mentioned(source) {
+            let value = match &mut scope.variable_mut(variable).state {
+                State::Deferred(value) => std::mem::take(value),
+                State::Unbound => Expr::Fresh,
+                State::Bound(_) | State::Inner => continue,
+            };
+            if !scope.is_lone(variable) {
+                let local = self.locals.fresh();
+                scope.statements.push(Statement::Let(local, value));
+                scope.bind(variable, local);
+            }
+        }
+        self.expression(scope, source, 0)
+    }
+}
+
+/// Every use of a variable.
+fn mentioned(source: &Source) -> Vec<VariableId> {
+    let mut found = Vec::new();
+    source.walk(|source| match source {
+        Source::Variable(variable) => found.push(*variable),
+        Source::Values { outside, .. } => found.extend(outside),
+        _ => {}
+    });
+    found
+}

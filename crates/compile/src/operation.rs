@@ -1,0 +1,171 @@
+//! The operations that the tree language and the register code have in common.
+
+use acrwl_program::ConstructorId;
+
+index_vec::define_index_type! {
+    /// A function of the program, or a part of one that the compiler set apart.
+    pub struct ProcedureId = u32;
+}
+
+/// What a node is, apart from its fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Constructor(ConstructorId),
+    /// Several results at once. No program sees one.
+    Record,
+    /// A procedure with its first arguments.
+    Closure(ProcedureId),
+    /// Stands for any value in the template of a pick.
+    Wildcard,
+}
+
+/// A question about the root of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    Constructor(ConstructorId),
+    /// An algebraic constructor. A variable passes and stays unbound: its theory narrows it later.
+    Root(ConstructorId),
+    Int(i64),
+    Char(char),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PickMode {
+    Every,
+    /// It makes no difference which element is taken.
+    First,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// An operation of the machine that may evaluate its arguments as far as it sees fit, and choose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Routine {
+    /// `(value)`: the value, fully evaluated.
+    Normalize,
+    /// `(value)`: the same, but a logic variable in it is an error.
+    Ground,
+    /// `(record)`: reports the fields as an answer.
+    Answer,
+    /// `(a, b)`: a `Bool`, for values of any type.
+    Compare(Comparison),
+    /// `(a, b)`: succeeds where `a == b` is `False`.
+    Differ,
+    /// `(term)`: whether it is evaluated, and better matched by unifying than by taking it apart.
+    SuitsUnifying,
+    /// `(element, set)`: the set without that element, or with it.
+    SetRest(ConstructorId),
+    /// `(element, set)`: the set without that element. Other elements may be copies of it.
+    SetWithout(ConstructorId),
+    /// `(element, set)`: the set with no copy of the element left.
+    SetMinus(ConstructorId),
+    /// `(term, template)`: the two arguments of a commutative term, the first like the template.
+    Orient(ConstructorId),
+    /// `(term, template)`: one operand of an AC term that is like the template, and the others.
+    TakeOperand(ConstructorId),
+    /// `(term)`: the operands of an AC term, dealt into two terms.
+    Partition(ConstructorId),
+    /// `(term)`: the operand at one end of an associative term, and the others.
+    TakeEnd(ConstructorId, Side),
+    /// `(term)`: an associative term, cut in two.
+    Cut(ConstructorId),
+    /// `(term)`: an equal term that starts with this constructor, found by mutation.
+    Expose(ConstructorId, PickMode),
+    Sort,
+    MsetOfList,
+    SetOfList,
+    /// `(collection)`: the elements of a multiset or set, as a sorted list.
+    Elements,
+    Member,
+    Occurrences,
+    /// `(closure)`: the set of all values of a closure without parameters.
+    Values,
+    Shortest,
+    Cheapest,
+    Reachable,
+}
+
+impl Routine {
+    /// Whether it starts by evaluating its first argument.
+    pub(crate) fn needs_first_argument(self) -> bool {
+        !matches!(self, Self::SetRest(_) | Self::SetWithout(_) | Self::SetMinus(_))
+    }
+
+    /// Whether it has exactly one result when its arguments have one ground value each.
+    pub(crate) fn is_function(self) -> bool {
+        matches!(
+            self,
+            Self::Normalize
+                | Self::Ground
+                | Self::Compare(_)
+                | Self::SuitsUnifying
+                | Self::SetMinus(_)
+                | Self::Sort
+                | Self::MsetOfList
+                | Self::SetOfList
+                | Self::Elements
+                | Self::Member
+                | Self::Occurrences
+                | Self::Values
+        )
+    }
+}
+
+impl Comparison {
+    /// The comparison that holds exactly when this one does not.
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+        }
+    }
+
+    /// The same comparison with its operands exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Equal | Self::NotEqual => self,
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+        }
+    }
+
+    pub fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+}
