@@ -4,15 +4,18 @@
 //! large to small they overlap in `S(P(S(x)))`, which gives `Id(S(x)) -> S(Id(x))`, and likewise
 //! for `P`. With those two every overlap joins, so rewriting takes each class to one term.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use acrwl_program::{Pattern, VariableId};
 use rustc_hash::FxHashMap;
 
 use crate::rewriting::{Equation, map_variables, replacements, size, subterms};
 
-/// How many rules one attempt may make, beyond one for each axiom.
-const RULE_BUDGET: usize = 60;
+/// How many equations one attempt may make, besides a few for each axiom.
+const EQUATION_BUDGET: usize = 1500;
+const EQUATIONS_PER_AXIOM: usize = 8;
+/// How many equations may wait for a rule that makes them orientable.
+const UNORIENTABLE_BUDGET: usize = 6;
 /// How much larger than the largest axiom a rule may be.
 const SIZE_BUDGET: usize = 24;
 
@@ -27,13 +30,19 @@ pub(crate) fn complete(axioms: &[Equation]) -> Option<Vec<Equation>> {
 fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
     let weight = |equation: &Equation| size(&equation.left) + size(&equation.right);
     let heaviest = axioms.iter().map(weight).max()? + SIZE_BUDGET;
-    let mut budget = axioms.len() + RULE_BUDGET;
+    let mut budget = EQUATION_BUDGET + EQUATIONS_PER_AXIOM * axioms.len();
     let mut rules: Vec<Equation> = Vec::new();
-    let mut pending = axioms.to_vec();
+    let mut pending = Vec::new();
+    let mut new = axioms.to_vec();
     let mut unorientable = Vec::new();
-    // The lightest equation goes first, which is fair and finds the most useful rules early.
-    while let Some(index) = (0..pending.len()).min_by_key(|&index| weight(&pending[index])) {
-        let Equation { left, right } = pending.swap_remove(index);
+    loop {
+        if !new.is_empty() {
+            budget = budget.checked_sub(new.len())?;
+            pending.extend(new.drain(..).map(|equation| (weight(&equation), equation)));
+            // The lightest goes first, which is fair and finds the most useful rules early.
+            pending.sort_by_key(|(weight, _)| Reverse(*weight));
+        }
+        let Some((_, Equation { left, right })) = pending.pop() else { break };
         let (left, right) = (normalize(&left, &rules), normalize(&right, &rules));
         let rule = if left == right {
             continue;
@@ -43,20 +52,22 @@ fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
             Equation { left: right, right: left }.renumbered()
         } else {
             unorientable.push(Equation { left, right });
-            if unorientable.len() > RULE_BUDGET {
+            if unorientable.len() > UNORIENTABLE_BUDGET {
                 return None;
             }
             continue;
         };
-        budget = budget.checked_sub(1).filter(|_| weight(&rule) <= heaviest)?;
+        if weight(&rule) > heaviest {
+            return None;
+        }
         let is_redundant =
             |old: &mut Equation| subterms(&old.left).any(|term| rule.apply(term).is_some());
-        pending.extend(rules.extract_if(.., is_redundant));
-        pending.append(&mut unorientable);
+        new.extend(rules.extract_if(.., is_redundant));
+        new.append(&mut unorientable);
         rules.push(rule.clone());
         for other in &rules {
-            pending.extend(critical_pairs(&rule, other));
-            pending.extend(critical_pairs(other, &rule));
+            new.extend(critical_pairs(&rule, other));
+            new.extend(critical_pairs(other, &rule));
         }
     }
     unorientable.is_empty().then_some(rules)

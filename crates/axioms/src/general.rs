@@ -144,7 +144,7 @@ impl GeneralForms {
     /// The family of the root of `term`, with its method chosen.
     fn family(&mut self, store: &Store, term: NodeId) -> Option<&mut Family> {
         let Head::Construct(constructor) = store.node(term).head else { return None };
-        let family = &mut self.families[self.family_of[constructor]?];
+        let family = &mut self.families[(*self.family_of.get(constructor)?)?];
         if family.method.is_none() {
             family.method = Some(family.choose_method(&store.theories));
         }

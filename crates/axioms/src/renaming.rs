@@ -11,7 +11,8 @@ use crate::transfer::printed_sides;
 
 /// Any number of rounds gives colours that do not depend on names; more only tell more apart.
 const REFINEMENT_ROUNDS: usize = 24;
-/// Numbering changes the order of operands, which can change the numbering.
+/// Numbering changes the order of operands, which can change the numbering. If they have not
+/// settled by then, some unknowns print out of order.
 const NUMBERING_ROUNDS: usize = 4;
 
 /// The part of one term that holds unknowns.

@@ -8,6 +8,8 @@ use crate::rewriting::Equation;
 use crate::{Mutation, Theory};
 
 /// What the axioms of one program say about each of its constructors. Cheap to clone.
+///
+/// Constructors that the program gets later, such as the tuples of a goal, are free.
 #[derive(Clone, Debug)]
 pub struct Theories {
     theories: Arc<[Theory]>,
@@ -48,7 +50,7 @@ impl Theories {
     /// Only the axioms that have `constructor` at the root of a side count.
     #[inline]
     pub fn of(&self, constructor: ConstructorId) -> Theory {
-        self.theories[constructor.index()]
+        self.theories.get(constructor.index()).copied().unwrap_or(Theory::Free)
     }
 
     pub(crate) fn constructors(&self) -> impl Iterator<Item = ConstructorId> + use<> {
@@ -57,13 +59,13 @@ impl Theories {
 
     /// The rules of C→ whose left side starts with `constructor`, without repeats.
     pub fn mutations(&self, constructor: ConstructorId) -> &[Mutation] {
-        &self.mutations[constructor]
+        self.mutations.get(constructor).map_or(&[], Vec::as_slice)
     }
 
     /// Whether none or more mutations at the root can lead from one constructor to the other.
     #[inline]
     pub fn can_become(&self, from: ConstructorId, to: ConstructorId) -> bool {
-        self.kin[from] == self.kin[to]
+        self.kin.get(from).unwrap_or(&from) == self.kin.get(to).unwrap_or(&to)
     }
 }
 

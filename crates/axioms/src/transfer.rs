@@ -120,16 +120,21 @@ pub(crate) struct Exporter {
     path: Vec<(NodeId, usize)>,
     results: Vec<TermId>,
     size_hint: usize,
+    /// The number for the next unknown, unless unknowns keep theirs.
+    next_unknown: Option<u32>,
 }
 
 impl Exporter {
     pub fn term(&mut self, store: &Store, terms: &mut Terms, root: NodeId) -> TermId {
         self.done.clear();
+        self.next_unknown = None;
         self.export(store, terms, root)
     }
 
+    /// Numbers the unknowns in the order in which they print.
     pub fn answer(&mut self, store: &Store, root: NodeId) -> Answer {
         self.done.clear();
+        self.next_unknown = Some(0);
         let mut terms = Terms::with_capacity(self.size_hint);
         let (&constraints, values) =
             store.children(root).split_last().expect("an answer ends with its constraints");
@@ -150,7 +155,10 @@ impl Exporter {
         }
         self.path.push((root, 0));
         while let Some((id, next)) = self.path.last_mut() {
-            if let Some(&child) = store.children(*id).get(*next) {
+            let (mut head, children) = (store.node(*id).head, store.children(*id));
+            if *next < children.len() {
+                let is_reversed = store.theory(head).link() == Some(Link::RestFirst);
+                let child = children[if is_reversed { children.len() - 1 - *next } else { *next }];
                 *next += 1;
                 match self.done.get(child.raw()) {
                     Some(term) => self.results.push(term),
@@ -159,7 +167,11 @@ impl Exporter {
                 continue;
             }
             let (id, first) = (*id, self.results.len() - *next);
-            let term = build(store, terms, store.node(id).head, &self.results[first..]);
+            if let (Head::Unknown(number), Some(next)) = (&mut head, &mut self.next_unknown) {
+                *number = *next;
+                *next += 1;
+            }
+            let term = build(store, terms, head, &self.results[first..]);
             self.results.truncate(first);
             self.results.push(term);
             self.done.insert(id.raw(), term);
@@ -178,15 +190,17 @@ pub(crate) fn printed_sides(store: &Store, constraint: NodeId) -> [NodeId; 2] {
     if rank(sides[1]) > rank(sides[0]) { [sides[1], sides[0]] } else { [sides[0], sides[1]] }
 }
 
+/// `children` are in the order in which they print.
 fn build(store: &Store, terms: &mut Terms, head: Head, children: &[TermId]) -> TermId {
     let theory = store.theory(head);
     let term = match head {
         Head::Construct(constructor) if theory.flattens() => {
-            let link = |rest, item| match theory.link() {
-                Some(Link::RestFirst) => terms.add(Term::Construct(constructor, &[rest, item])),
-                _ => terms.add(Term::Construct(constructor, &[item, rest])),
+            let mut link = |left, right| terms.add(Term::Construct(constructor, &[left, right]));
+            let chain = match theory.link() {
+                Some(Link::RestFirst) => children.iter().copied().reduce(link),
+                _ => children.iter().copied().rev().reduce(|rest, item| link(item, rest)),
             };
-            return children.iter().copied().rev().reduce(link).expect("a chain has operands");
+            return chain.expect("a chain has operands");
         }
         Head::Construct(constructor) => Term::Construct(constructor, children),
         Head::Closure(function) => Term::Closure(function, children),

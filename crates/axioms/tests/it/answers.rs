@@ -17,8 +17,15 @@ fn check(groups: &[&[&str]]) {
 fn unknowns_are_numbered_in_printed_order_and_sorted() {
     let mut fixture = Fixture::new(WELL_KNOWN);
     let mut line = |text| fixture.insert(text).unwrap();
-    assert_eq!(line("x == (_q, _p), m == {[_r, _p, 7, _q]}"), "x = (_1, _2), m = {[7, _1, _2, _3]}");
-    assert_eq!(line("x == Mix(Mix(_c, Item(_a)), _b), y == _b"), "x = Mix(Item(_1), Mix(_2, _3)), y = _2");
+    assert_eq!(
+        line("x == (_q, _p), m == {[_r, _p, 7, _q]}"),
+        "x = (_1, _2), m = {[7, _1, _2, _3]}"
+    );
+    assert_eq!(
+        line("x == Mix(Mix(_c, Item(_a)), _b), y == _b"),
+        "x = Mix(Item(_1), Mix(_2, _3)), y = _2"
+    );
+    assert_eq!(line("x == Put(Put(Put(_r, _a), 1), _b)"), "x = Put(Put(Put(_1, _2), _3), 1)");
     assert_eq!(
         line("x == _b, y == _a, _a /= _b, 2 /= _a, _b /= _a, _a /= 1, _a /= 2"),
         "x = _1, y = _2 <== _2 /= 1, _2 /= 2, _1 /= _2"
@@ -32,8 +39,14 @@ fn renamings_and_rearrangements_are_seen_before() {
         &["x == {[_a, _b]}, y == {[_a, _b]}", "x == {[_a, _b]}, y == {[_b, _a]}"],
         &["x == {[_a, _a]}, y == {[_b, _c]}"],
         &["x == {_a, _a | _r}, y == {_b}", "x == {_c | _r}, y == {_a, _a}"],
-        &["x == {[(_a, _b), (_c, _d)]}, y == {[_a, _c]}", "x == {[(_c, _b), (_a, _d)]}, y == {[_a, _c]}"],
-        &["x == {[(_a, _b), (_c, _d)]}, y == {[_a, _d]}", "x == {[(_a, _b), (_c, _d)]}, y == {[_b, _c]}"],
+        &[
+            "x == {[(_a, _b), (_c, _d)]}, y == {[_a, _c]}",
+            "x == {[(_c, _b), (_a, _d)]}, y == {[_a, _c]}",
+        ],
+        &[
+            "x == {[(_a, _b), (_c, _d)]}, y == {[_a, _d]}",
+            "x == {[(_a, _b), (_c, _d)]}, y == {[_b, _c]}",
+        ],
         &["x == Ring(_a, _b, _c), y == _a", "x == Ring(_a, _b, _c), y == _c"],
         &["x == Ring(_a, _b, _c), y == (_a, _b)", "x == Ring(_a, _b, _c), y == (_c, _a)"],
         &["x == Ring(_a, _b, _c), y == (_b, _a)"],
@@ -45,7 +58,9 @@ fn renamings_and_rearrangements_are_seen_before() {
 /// Unordered edges along each cycle, with unknowns for nodes, and as many separate pairs.
 fn graph(cycles: &[&[usize]], pair_count: usize) -> String {
     let edges = cycles.iter().flat_map(|cycle| {
-        (0..cycle.len()).map(|index| format!("Edge(_n{}, _n{})", cycle[index], cycle[(index + 1) % cycle.len()]))
+        (0..cycle.len()).map(|index| {
+            format!("Edge(_n{}, _n{})", cycle[index], cycle[(index + 1) % cycle.len()])
+        })
     });
     let pairs = (0..pair_count).map(|index| format!("Edge(_p{index}, _q{index})"));
     format!("g == {{{}}}", pairs.chain(edges).collect::<Vec<_>>().join(", "))
@@ -65,9 +80,11 @@ fn graphs_that_colours_cannot_tell_apart_are_searched() {
 #[test]
 fn all_graphs_on_five_nodes_fall_into_their_34_classes() {
     let mut fixture = Fixture::new(WELL_KNOWN);
-    let pairs: Vec<_> = (0..5).flat_map(|a| (0..a).map(move |b| format!("Edge(_n{a}, _n{b})"))).collect();
+    let pairs: Vec<_> =
+        (0..5).flat_map(|a| (0..a).map(move |b| format!("Edge(_n{a}, _n{b})"))).collect();
     for mask in 0..1 << pairs.len() {
-        let edges = (0..pairs.len()).filter(|index| mask >> index & 1 == 1).map(|index| &pairs[index][..]);
+        let edges =
+            (0..pairs.len()).filter(|index| mask >> index & 1 == 1).map(|index| &pairs[index][..]);
         fixture.insert(&format!("g == {{{}}}", edges.collect::<Vec<_>>().join(", ")));
     }
     assert_eq!(fixture.answers.len(), 34);

@@ -47,7 +47,9 @@ impl Fixture {
         let goal = goal.unwrap_or_else(|| panic!("{problems:#?}"));
         let mut answer = Answer::default();
         for condition in &goal.conditions {
-            if let Expr::Primitive { primitive: Primitive::NotEqual, arguments, .. } = &condition.left {
+            if let Expr::Primitive { primitive: Primitive::NotEqual, arguments, .. } =
+                &condition.left
+            {
                 let [left, right] = [0, 1].map(|side| add(&mut answer.terms, &arguments[side]));
                 answer.disequalities.push(Disequality { left, right });
             } else {
@@ -68,7 +70,8 @@ impl Fixture {
     fn form(&mut self, term: &str) -> String {
         let (_, mut answer) = self.answer(&format!("it == {term}"));
         let canonical = self.canonicalizer.canonical_term(&mut answer.terms, answer.values[0]);
-        self.program().show_term(&answer.terms, canonical.term) + if canonical.exact { "" } else { "?" }
+        self.program().show_term(&answer.terms, canonical.term)
+            + if canonical.exact { "" } else { "?" }
     }
 }
 

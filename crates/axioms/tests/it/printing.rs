@@ -39,7 +39,8 @@ fn a_term_a_million_deep_needs_no_stack() {
     let (zero, successor) = (fixture.constructor("Z"), fixture.constructor("S"));
     let mut terms = Terms::default();
     let zero = terms.add(Term::Construct(zero, &[]));
-    let deep = (0..1_000_000).fold(zero, |inner, _| terms.add(Term::Construct(successor, &[inner])));
+    let deep =
+        (0..1_000_000).fold(zero, |inner, _| terms.add(Term::Construct(successor, &[inner])));
     let canonical = fixture.canonicalizer.canonical_term(&mut terms, deep).term;
     let expected = "S(".repeat(1_000_000) + "Z" + &")".repeat(1_000_000);
     assert!(fixture.program().show_term(&terms, canonical) == expected);

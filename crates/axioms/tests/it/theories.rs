@@ -19,7 +19,10 @@ fn theories_are_known_by_what_their_axioms_say() {
         (&[], Theory::Free),
         (&["F(C(x, y)) ~ F(C(y, x))"], Theory::Free),
         (&[EXCHANGE], Theory::Multiset(first)),
-        (&[EXCHANGE, EXCHANGE, "C(a, C(b, C(c, r))) ~ C(c, C(b, C(a, r)))"], Theory::Multiset(first)),
+        (
+            &[EXCHANGE, EXCHANGE, "C(a, C(b, C(c, r))) ~ C(c, C(b, C(a, r)))"],
+            Theory::Multiset(first),
+        ),
         (&["C(C(r, a), b) ~ C(C(r, b), a)"], Theory::Multiset(last)),
         (&["C(x, r) ~ C(x, C(x, r))", EXCHANGE], Theory::Set(first)),
         (&["C(C(r, a), b) ~ C(C(r, b), a)", "C(C(r, a), a) ~ C(r, a)"], Theory::Set(last)),
@@ -55,8 +58,10 @@ fn weaker_or_stronger_axioms_are_general() {
 
 #[test]
 fn root_mutations_are_followed_both_ways() {
-    let fixture = Fixture::new("data K = A | B | C | D | E(K)\naxiom A ~ C\naxiom C ~ B\naxiom E(A) ~ E(D)");
-    let can_become = |from, to| fixture.theories.can_become(fixture.constructor(from), fixture.constructor(to));
+    let fixture =
+        Fixture::new("data K = A | B | C | D | E(K)\naxiom A ~ C\naxiom C ~ B\naxiom E(A) ~ E(D)");
+    let can_become =
+        |from, to| fixture.theories.can_become(fixture.constructor(from), fixture.constructor(to));
     assert!(can_become("A", "B") && can_become("B", "A") && can_become("D", "D"));
     assert!(!can_become("A", "D") && !can_become("E", "A"));
 }
@@ -81,7 +86,8 @@ D(y, y1, y2, x) -> C(x, x, x, y) <== y == y1, y == y2
 
 #[test]
 fn a_new_variable_takes_no_name_in_use() {
-    let fixture = Fixture::new("data Q = C(Int, Int, Int) | D(Int, Int)\naxiom C(x, x, x1) ~ D(x1, x)");
+    let fixture =
+        Fixture::new("data Q = C(Int, Int, Int) | D(Int, Int)\naxiom C(x, x, x1) ~ D(x1, x)");
     let rule = &fixture.theories.mutations(fixture.constructor("C"))[0];
     assert_eq!(rule.show(fixture.program()), "C(x, x2, x1) -> D(x1, x) <== x == x2");
 }

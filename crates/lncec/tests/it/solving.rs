@@ -28,36 +28,42 @@ fn check_first(source: &str, cases: &[(&str, &str)]) {
 
 #[test]
 fn the_papers_examples_have_all_their_answers() {
-    check_all(PAPER, &[
-        ("double(coin) == r", "r = 0; r = 2"),
-        ("plus(coin, coin) == r", "r = 0; r = 1; r = 2"),
-        ("select({1, 2, 3}) == x", "x = 1; x = 2; x = 3"),
-        ("unit({True, True})", "yes"),
-        ("unit({True, False})", "no"),
-        ("unit({om, om})", "no"),
-        ("duo({1, 2, 3})", "no"),
-        ("x == Suc(x)", "no"),
-        ("x == Suc(y), y == Suc(x)", "no"),
-        ("Box(A) == Box(x)", "x = A; x = B"),
-        ("asD(C(1, 1, 1, 2)) == r", "r = (2, 1)"),
-        ("asD(C(1, 1, 3, 2)) == r", "no"),
-        ("asD(C(om, om, om, 2)) == r", "no"),
-        ("asD(C(coin, coin, 1, 2)) == r", "r = (2, 1)"),
-    ]);
+    check_all(
+        PAPER,
+        &[
+            ("double(coin) == r", "r = 0; r = 2"),
+            ("plus(coin, coin) == r", "r = 0; r = 1; r = 2"),
+            ("select({1, 2, 3}) == x", "x = 1; x = 2; x = 3"),
+            ("unit({True, True})", "yes"),
+            ("unit({True, False})", "no"),
+            ("unit({om, om})", "no"),
+            ("duo({1, 2, 3})", "no"),
+            ("x == Suc(x)", "no"),
+            ("x == Suc(y), y == Suc(x)", "no"),
+            ("Box(A) == Box(x)", "x = A; x = B"),
+            ("asD(C(1, 1, 1, 2)) == r", "r = (2, 1)"),
+            ("asD(C(1, 1, 3, 2)) == r", "no"),
+            ("asD(C(om, om, om, 2)) == r", "no"),
+            ("asD(C(coin, coin, 1, 2)) == r", "r = (2, 1)"),
+        ],
+    );
 }
 
 #[test]
 fn the_papers_infinite_examples_have_a_first_answer() {
-    check_first(PAPER, &[
-        ("Suc(Suc(Zero)) == select(genSetNat(Zero))", "yes"),
-        ("pick(zeros) == Zero", "yes"),
-        ("unit({om})", "yes"),
-        ("duo({om})", "yes"),
-        ("x == Wrap(x)", "x = Base"),
-        ("Wrap(Wrap(Base)) == Base", "yes"),
-        ("s == {1 | s}", "s = {1 | _1}"),
-        ("(om ? 1) == r", "r = 1"),
-    ]);
+    check_first(
+        PAPER,
+        &[
+            ("Suc(Suc(Zero)) == select(genSetNat(Zero))", "yes"),
+            ("pick(zeros) == Zero", "yes"),
+            ("unit({om})", "yes"),
+            ("duo({om})", "yes"),
+            ("x == Wrap(x)", "x = Base"),
+            ("Wrap(Wrap(Base)) == Base", "yes"),
+            ("s == {1 | s}", "s = {1 | _1}"),
+            ("(om ? 1) == r", "r = 1"),
+        ],
+    );
 }
 
 #[test]
@@ -73,16 +79,25 @@ axiom Mix(x, y) ~ Mix(y, x)
 data Ring = Ring(Int, Int, Int)
 axiom Ring(x, y, z) ~ Ring(y, z, x)
 ";
-    check_all(source, &[
-        ("{[x, y]} == {[1, 2]}", "x = 1, y = 2; x = 2, y = 1"),
-        ("{1 | s} == {1, 2}", "s = {1, 2}; s = {2}"),
-        ("m == {[1 | m]}", "no"),
-        ("Edge(x, 1) == Edge(2, y)", "x = 2, y = 1"),
-        ("Cat(Cat(One(1), One(2)), One(3)) == Cat(x, _)", "x = Cat(One(1), One(2)); x = One(1)"),
-        ("Mix(Mix(Item(1), Item(2)), Mix(Item(3), Item(4))) == Mix(Mix(Item(1), Item(3)), x)", "x = Mix(Item(2), Item(4))"),
-        ("Ring(1, 2, 3) == Ring(3, 2, 1)", "no"),
-        ("Ring(x, y, 1) == Ring(1, 2, 3)", "x = 2, y = 3"),
-    ]);
+    check_all(
+        source,
+        &[
+            ("{[x, y]} == {[1, 2]}", "x = 1, y = 2; x = 2, y = 1"),
+            ("{1 | s} == {1, 2}", "s = {1, 2}; s = {2}"),
+            ("m == {[1 | m]}", "no"),
+            ("Edge(x, 1) == Edge(2, y)", "x = 2, y = 1"),
+            (
+                "Cat(Cat(One(1), One(2)), One(3)) == Cat(x, _)",
+                "x = Cat(One(1), One(2)); x = One(1)",
+            ),
+            (
+                "Mix(Mix(Item(1), Item(2)), Mix(Item(3), Item(4))) == Mix(Mix(Item(1), Item(3)), x)",
+                "x = Mix(Item(2), Item(4))",
+            ),
+            ("Ring(1, 2, 3) == Ring(3, 2, 1)", "no"),
+            ("Ring(x, y, 1) == Ring(1, 2, 3)", "x = 2, y = 3"),
+        ],
+    );
 }
 
 #[test]
@@ -93,23 +108,38 @@ fn axioms_without_a_plan_are_searched_fairly() {
 
 #[test]
 fn the_first_order_prelude_is_covered() {
-    check_all("same(x, x) -> True\nlast(xs) -> y <== _ ++ [y] == xs", &[
-        ("sum(take(3, range(5, 99))) == r", "r = 18"),
-        ("div(-7, 2) == q, mod(-7, 2) == m, abs(-4294967296 * 4294967296) == a", "q = -4, m = 1, a = 18446744073709551616"),
-        ("(let c = 0 ? 1 in (c, c)) == r", "r = (0, 0); r = (1, 1)"),
-        ("(let (a, b) = (1, failed) in a) == r", "r = 1"),
-        ("xs ++ ys == \"ab\"", "xs = \"a\", ys = \"b\"; xs = \"ab\", ys = []; xs = [], ys = \"ab\""),
-        ("last([1, 2, 3]) == r", "r = 3"),
-        ("same(x, 1), same(y, z)", "x = 1, y = _1, z = _1"),
-        ("sort([3, 1, 3]) == a, members({2, 1, 2}) == b, elements(mset([2, 1, 2])) == c", "a = [1, 3, 3], b = [1, 2], c = [1, 2, 2]"),
-        ("card({{1, 2}, {2, 1}}) == a, size({[1, 1, failed]}) == b, max(\"ab\", \"b\") == c", "a = 1, b = 3, c = \"b\""),
-        ("elem({1, 2}, [{3}, {2, 1}]) == r", "r = True"),
-        ("([1 | failed] == [2 | failed]) == r", "r = False"),
-        ("(x == 3) == r", "x = 3, r = True; x = _1, r = False <== _1 /= 3"),
-        ("x /= y, x == 1, y == 1", "no"),
-        ("(1 ? div(1, 0)) == r", "r = 1; division by zero"),
-        ("x + 1 == 3", "arithmetic on an unbound variable"),
-    ]);
+    check_all(
+        "same(x, x) -> True\nlast(xs) -> y <== _ ++ [y] == xs",
+        &[
+            ("sum(take(3, range(5, 99))) == r", "r = 18"),
+            (
+                "div(-7, 2) == q, mod(-7, 2) == m, abs(-4294967296 * 4294967296) == a",
+                "q = -4, m = 1, a = 18446744073709551616",
+            ),
+            ("(let c = 0 ? 1 in (c, c)) == r", "r = (0, 0); r = (1, 1)"),
+            ("(let (a, b) = (1, failed) in a) == r", "r = 1"),
+            (
+                "xs ++ ys == \"ab\"",
+                "xs = \"a\", ys = \"b\"; xs = \"ab\", ys = []; xs = [], ys = \"ab\"",
+            ),
+            ("last([1, 2, 3]) == r", "r = 3"),
+            ("same(x, 1), same(y, z)", "x = 1, y = _1, z = _1"),
+            (
+                "sort([3, 1, 3]) == a, members({2, 1, 2}) == b, elements(mset([2, 1, 2])) == c",
+                "a = [1, 3, 3], b = [1, 2], c = [1, 2, 2]",
+            ),
+            (
+                "card({{1, 2}, {2, 1}}) == a, size({[1, 1, failed]}) == b, max(\"ab\", \"b\") == c",
+                "a = 1, b = 3, c = \"b\"",
+            ),
+            ("elem({1, 2}, [{3}, {2, 1}]) == r", "r = True"),
+            ("([1 | failed] == [2 | failed]) == r", "r = False"),
+            ("(x == 3) == r", "x = 3, r = True; x = _1, r = False <== _1 /= 3"),
+            ("x /= y, x == 1, y == 1", "no"),
+            ("(1 ? div(1, 0)) == r", "r = 1; division by zero"),
+            ("x + 1 == 3", "arithmetic on an unbound variable"),
+        ],
+    );
 }
 
 #[test]
