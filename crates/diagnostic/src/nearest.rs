@@ -12,7 +12,12 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     if length > LONGEST_NAME {
         return None;
     }
-    let tolerance = (length + 1) / 3;
+    let tolerance = match length {
+        0..=1 => 0,
+        2..=5 => 1,
+        6..=11 => 2,
+        _ => 3,
+    };
     let folded = name.to_lowercase();
     let own = letters(name);
     candidates

@@ -225,14 +225,19 @@ fn write_digits(out: &mut String, number: u64) {
 }
 
 fn write_quoted(out: &mut String, quote: char, characters: impl IntoIterator<Item = char>) {
+    let text: String = characters.into_iter().collect();
+    // Source text is normalised when it is read, which would change such a string.
+    let is_fragile = !text.is_ascii() && acrwl_diagnostic::normalize(&text) != text;
     out.push(quote);
-    for character in characters {
+    for character in text.chars() {
         match character {
             '\n' => out.push_str("\\n"),
             '\r' => out.push_str("\\r"),
             '\t' => out.push_str("\\t"),
             _ if character == quote || character == '\\' => out.extend(['\\', character]),
-            _ if is_invisible(character) => _ = write!(out, "\\u{{{:x}}}", u32::from(character)),
+            _ if is_invisible(character) || (is_fragile && !character.is_ascii()) => {
+                _ = write!(out, "\\u{{{:x}}}", u32::from(character))
+            }
             _ => out.push(character),
         }
     }
@@ -242,6 +247,7 @@ fn write_quoted(out: &mut String, quote: char, characters: impl IntoIterator<Ite
 /// Controls, unusual spaces, and the marks that join, hide or reorder the text around them.
 fn is_invisible(character: char) -> bool {
     character.is_control()
+        || character == acrwl_diagnostic::UNDECODED
         || (character.is_whitespace() && character != ' ')
         || matches!(
             character,

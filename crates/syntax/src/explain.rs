@@ -45,23 +45,20 @@ const LONGEST_QUOTE: usize = 30;
 
 impl Stop<'_> {
     pub fn explain(&self) -> Diagnostic {
-        let error = self.known_mistake().unwrap_or_else(|| {
-            let message = match (self.expectation(), self.found()) {
-                (Some(expected), Some(_)) => format!("expected {expected}, found {}", self.quote()),
-                (Some(expected), None) if self.unit == Unit::Goal => {
-                    format!("expected {expected}, but the goal ends here")
-                }
-                (Some(expected), None) => {
-                    format!("expected {expected}, but the declaration ends here")
-                }
-                (None, _) => format!("unexpected {}", self.quote()),
-            };
-            let error = Diagnostic::error(self.span(), message);
-            match self.advice() {
-                Some(help) => error.with_help(help),
-                None => error,
+        if let Some(error) = self.known_mistake() {
+            return error;
+        }
+        let message = match (self.expectation(), self.found(), self.unit) {
+            (None, ..) => format!("unexpected {}", self.quote()),
+            (Some(expected), Some(_), _) => format!("expected {expected}, found {}", self.quote()),
+            (Some(expected), None, Unit::Goal) => {
+                format!("expected {expected}, but the goal ends here")
             }
-        });
+            (Some(expected), None, _) => {
+                format!("expected {expected}, but the declaration ends here")
+            }
+        };
+        let error = Diagnostic { help: self.advice(), ..Diagnostic::error(self.span(), message) };
         match self.open_bracket() {
             Some(open) if self.found().is_none_or(Token::closes) && !self.wants_operand() => {
                 error.with_label(self.spans[open], "this bracket is still open")
@@ -139,6 +136,7 @@ impl Stop<'_> {
                 "a rule such as `name @ heads <=> body`"
             }
             (true, false) => "a name that starts with a small letter",
+            (false, false) if self.failure.could_end => return None,
             (false, false) if self.previous() == Some(Token::Fn) => "`(`",
             (false, false) => {
                 let named = NAMED.iter().filter(|(token, _)| expects(*token));
@@ -180,7 +178,11 @@ impl Stop<'_> {
                 "the rules of a handler are indented under its `handler` line"
             }
             _ if expects(Token::Tilde) => "an axiom is written `axiom left ~ right`",
-            _ if expects(Token::At) => {
+            _ if expects(Token::At)
+                || (self.tokens[0] == Token::Handler
+                    && self.failure.could_end
+                    && self.starts_line()) =>
+            {
                 "a handler rule starts with its name: `name @ heads <=> body`"
             }
             (_, Some(Token::Backslash)) if self.wants_operand() => {

@@ -35,6 +35,8 @@ impl<'a, Output, P> Parse<'a, Output> for P where
 pub(crate) struct Failure {
     pub at: usize,
     expected: u64,
+    /// Whether the tokens before `at` would do on their own.
+    pub could_end: bool,
 }
 
 impl Failure {
@@ -45,7 +47,11 @@ impl Failure {
 
 impl<'a> Error<'a, &'a [Token]> for Failure {
     fn merge(self, other: Self) -> Self {
-        Self { expected: self.expected | other.expected, ..self }
+        Self {
+            at: self.at,
+            expected: self.expected | other.expected,
+            could_end: self.could_end || other.could_end,
+        }
     }
 }
 
@@ -55,11 +61,15 @@ impl<'a> LabelError<'a, &'a [Token], DefaultExpected<'a, Token>> for Failure {
         _found: Option<MaybeRef<'a, Token>>,
         span: SimpleSpan,
     ) -> Self {
-        let expected = expected.into_iter().fold(0, |set, expected| match expected {
-            DefaultExpected::Token(token) => set | 1 << *token as u64,
-            _ => set,
-        });
-        Self { at: span.start, expected }
+        let mut failure = Self { at: span.start, expected: 0, could_end: false };
+        for expected in expected {
+            match expected {
+                DefaultExpected::Token(token) => failure.expected |= 1 << *token as u64,
+                DefaultExpected::EndOfInput => failure.could_end = true,
+                _ => {}
+            }
+        }
+        failure
     }
 }
 

@@ -336,7 +336,7 @@ impl<'u, 'a> Resolver<'u, 'a> {
             format!("`{text}` is a type; a value is built with one of its constructors")
         } else if let Some(advice) = unit.advice(name.symbol, candidates) {
             advice
-        } else if given.is_none() {
+        } else if given.unwrap_or(0) == 0 {
             format!(
                 "declare it with `data`; or, if it is a variable, write `{}`",
                 text.to_lowercase()
