@@ -32,6 +32,8 @@ pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
         '‘' | '’' | '‚' | '‛' | '′' | '´' => replace("quote", "a plain `'`"),
         '−' => replace("minus sign", "a plain `-`"),
         '‐' | '‑' | '‒' | '–' | '—' | '―' => replace("dash", "plain hyphens (`-`)"),
+        '\u{1B}' => Diagnostic::error(span, "this is a terminal's colour code")
+            .with_help("the text was copied with its colours; save it as plain text"),
         '×' | '∗' | '·' => replace("multiplication sign", "`*`"),
         '！'..='～' => {
             let plain = char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character);

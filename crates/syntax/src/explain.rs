@@ -231,6 +231,8 @@ impl Stop<'_> {
                     && self.unit == Unit::Declaration
                 {
                     "an indented line continues the declaration above; a new one starts in column 1"
+                } else if self.tokens[0] == Token::Data && found == Token::Upper {
+                    "constructors are separated by `|`, and their fields go in parentheses: `A | B(Int)`"
                 } else if matches!(previous, Token::Lower | Token::Upper) {
                     "arguments go in parentheses, with commas between them: `f(x, y)`"
                 } else {
