@@ -19,6 +19,7 @@ Examples:
   acrwl solve blocks.acrwl                   run the goals of a file
   acrwl check blocks.acrwl --types           check a file and list its types
   acrwl repl blocks.acrwl                    try goals and definitions at a prompt
+  acrwl chr run leq.chr 'leq(A, B)'          run a query on Constraint Handling Rules
 
 Exit status:
   0  checked, or solved with at least one answer
@@ -70,6 +71,9 @@ pub(super) enum Command {
         /// The program, or `-` for standard input
         file: PathBuf,
     },
+    /// Run or check a program of Constraint Handling Rules
+    #[command(subcommand)]
+    Chr(super::chr::Command),
     /// Print a completion script for a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions { shell: clap_complete::Shell },

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod chr;
 mod console;
 mod json;
 mod library;
@@ -36,6 +37,7 @@ fn run(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => Ok(check::run(&arguments)),
+        Command::Chr(command) => chr::run(&command),
         Command::Repl { file } => repl::run(file.as_deref()),
         Command::Linearize { file } => {
             let program = load(&file, acrwl_types::Options::default())?;

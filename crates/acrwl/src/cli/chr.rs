@@ -1,0 +1,238 @@
+//! `acrwl chr run` and `acrwl chr check`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use acrwl_chr::{Answer, Event, Program, Run, Status, Verdict};
+use acrwl_diagnostic::{Diagnostic, Sources, Span, normalize};
+use clap::{Args, Subcommand};
+use serde_json::{Value, json};
+
+use super::arguments::RunFlags;
+use super::monitor::{Monitor, report_statistics, report_stop};
+use super::{Exit, console};
+use crate::files::Source;
+use crate::limits::{Limits, Progress};
+use crate::{Error, Stop};
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  acrwl chr run leq.chr 'leq(A, B), leq(B, C), leq(C, A)'
+  acrwl chr run gcd.chr 'gcd(6), gcd(9)' --trace";
+
+/// The steps between two looks at the limits.
+const SLICE: u64 = 20_000;
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Print the bindings and the store that a query ends with
+    #[command(after_help = RUN_EXAMPLES)]
+    Run(RunArguments),
+    /// Print what can be shown about confluence and termination
+    Check {
+        /// The program, or `-` for standard input
+        file: PathBuf,
+        /// Print the verdicts as one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct RunArguments {
+    /// The program, or `-` for standard input
+    file: PathBuf,
+    /// Goals separated by commas. Without one the file's `?- Query.` clauses are run
+    query: Option<String>,
+    #[arg(hide = true)]
+    surplus: Vec<OsString>,
+    #[command(flatten)]
+    flags: RunFlags,
+}
+
+pub(super) fn run(command: &Command) -> Result<Exit, Error> {
+    match command {
+        Command::Run(arguments) => run_queries(arguments),
+        Command::Check { file, json } => {
+            let report = load(file, &mut Sources::default())?.check();
+            if *json {
+                let (confluence, termination) =
+                    (verdict(&report.confluence), verdict(&report.termination));
+                console::line(
+                    &json!({"confluence": confluence, "termination": termination}).to_string(),
+                );
+            } else {
+                console::print(|out| out.push_str(&report.to_string()));
+            }
+            Ok(Exit::Success)
+        }
+    }
+}
+
+fn run_queries(arguments: &RunArguments) -> Result<Exit, Error> {
+    check_operands(arguments)?;
+    let mut sources = Sources::default();
+    let program = load(&arguments.file, &mut sources)?;
+    let mut queries = program.queries().to_vec();
+    if arguments.query.is_some() || queries.is_empty() {
+        if arguments.query.is_none() {
+            console::note(
+                "note: the query is empty; give one after the file, or write `?- Query.` in it",
+            );
+        }
+        let text = normalize(arguments.query.as_deref().unwrap_or_default());
+        let length = text.len();
+        queries = vec![Span::new(sources.add("<query>", text), 0..length)];
+    }
+    let sources = Arc::new(sources);
+    let mut exit = Exit::Success;
+    for (index, &query) in queries.iter().enumerate() {
+        if queries.len() > 1 {
+            console::note(&format!("?- {}.", sources.text(query)));
+        }
+        let run = program
+            .run(&sources, query)
+            .map_err(|errors| Error::in_source(errors, sources.clone()))?;
+        exit = exit.max(answer(run, index + 1, &arguments.flags, &sources));
+    }
+    Ok(exit)
+}
+
+fn check_operands(RunArguments { file, query, surplus, .. }: &RunArguments) -> Result<(), Error> {
+    let usage = "write acrwl chr run FILE 'QUERY'".to_owned();
+    if !surplus.is_empty() {
+        return Err(Error::new("the query must be one argument, in quotes", usage));
+    }
+    match query.as_deref().filter(|query| query.ends_with(".chr")) {
+        Some(_) if file.is_file() => {
+            Err(Error::new("a second file stands where the query should", usage))
+        }
+        Some(_) => Err(Error::new("the file comes before the query", usage)),
+        None => Ok(()),
+    }
+}
+
+fn load(path: &Path, sources: &mut Sources) -> Result<Program, Error> {
+    let Source { name, text, .. } = Source::read_argument(path)?;
+    if path.extension().is_some_and(|extension| extension == "acrwl") {
+        let help = format!("use `acrwl solve {name} GOAL` or `acrwl check {name}`");
+        return Err(Error::new(format!("`{name}` is not a CHR program"), help));
+    }
+    let file = sources.add(name, text);
+    let loaded = acrwl_chr::load(sources, file);
+    let Some(program) = loaded.program else {
+        return Err(Error::in_source(loaded.diagnostics, Arc::new(std::mem::take(sources))));
+    };
+    console::diagnostics(&loaded.diagnostics, sources);
+    Ok(program)
+}
+
+fn answer(mut run: Run<'_>, number: usize, flags: &RunFlags, sources: &Arc<Sources>) -> Exit {
+    let (limits, start) = (flags.limits(), Instant::now());
+    run.limit_memory(limits.max_memory);
+    if flags.trace {
+        run.trace();
+    }
+    let mut printer = Printer { json: flags.json, is_mid_line: false };
+    let mut peak_memory = 0;
+    let in_source = |error: Diagnostic| Stop::Error(Error::in_source(vec![error], sources.clone()));
+    let ending = derive(&mut run, &limits, &mut printer, &mut peak_memory, in_source);
+    if printer.is_mid_line {
+        console::line("");
+    }
+    let exit = match ending {
+        Ok(answer) => {
+            printer.answer(answer.as_ref(), number);
+            if answer.is_some() { Exit::Success } else { Exit::NoAnswer }
+        }
+        Err(stop) => {
+            report_stop(&stop, "--");
+            Exit::Stopped
+        }
+    };
+    if flags.stats {
+        let statistics = run.statistics();
+        let counts = [
+            ("steps", statistics.steps),
+            ("firings", statistics.firings),
+            ("constraints", statistics.constraints),
+            ("collections", statistics.collections),
+        ];
+        report_statistics(start.elapsed(), &counts, peak_memory, flags.json);
+    }
+    console::flush();
+    exit
+}
+
+/// Runs to the final state, which is `None` after a failure.
+fn derive(
+    run: &mut Run<'_>,
+    limits: &Limits,
+    printer: &mut Printer,
+    peak_memory: &mut usize,
+    in_source: impl Fn(Diagnostic) -> Stop,
+) -> Result<Option<Answer>, Stop> {
+    let (mut monitor, start) = (Monitor::with_watchdog(limits.timeout), Instant::now());
+    loop {
+        let status = run.advance(limits.next_slice(SLICE, run.statistics().steps), |event| {
+            printer.event(event)
+        });
+        *peak_memory = run.bytes().max(*peak_memory);
+        match status {
+            Status::Running => {}
+            Status::Succeeded(answer) => return Ok(Some(answer)),
+            Status::Failed => return Ok(None),
+            Status::Error(error) => return Err(in_source(error)),
+            Status::OutOfMemory => return Err(Stop::OutOfMemory(limits.max_memory)),
+        }
+        let (elapsed, steps, memory) = (start.elapsed(), run.statistics().steps, run.bytes());
+        let progress = Progress { elapsed, steps, memory, ..Progress::default() };
+        limits.reached(&progress).map_or(Ok(()), Err)?;
+        monitor.update(&progress);
+    }
+}
+
+struct Printer {
+    json: bool,
+    /// Whether the program's own output lacks its last line break.
+    is_mid_line: bool,
+}
+
+impl Printer {
+    fn event(&mut self, event: Event) {
+        match event {
+            Event::Output(text) if self.json => console::line(&json!({"output": text}).to_string()),
+            Event::Output(text) => {
+                self.is_mid_line = !text.ends_with('\n');
+                console::print(|out| out.push_str(&text));
+            }
+            Event::Firing { rule, kept, removed } => {
+                let (kept, removed) = (kept.join(", "), removed.join(", "));
+                console::note(&match (kept.is_empty(), removed.is_empty()) {
+                    (true, _) => format!("{rule} @ {removed} <=>"),
+                    (_, true) => format!("{rule} @ {kept} ==>"),
+                    _ => format!("{rule} @ {kept} \\ {removed} <=>"),
+                });
+            }
+        }
+    }
+
+    fn answer(&self, answer: Option<&Answer>, number: usize) {
+        let text = answer.map_or("no".to_owned(), |answer| answer.lines().join("\n"));
+        if !self.json {
+            return console::line(&text);
+        }
+        let pair = |(name, value): &(String, String)| (name.clone(), Value::from(value.as_str()));
+        let bindings = answer.map(|answer| answer.bindings.iter().map(pair).collect::<Value>());
+        let (store, equations) =
+            answer.map_or((&[][..], &[][..]), |answer| (&answer.store, &answer.equations));
+        let object = json!({"goal": number, "text": text, "bindings": bindings, "store": store, "equations": equations});
+        console::line(&object.to_string());
+    }
+}
+
+fn verdict(verdict: &Verdict) -> Value {
+    json!({"verdict": verdict.finding.to_string(), "reason": verdict.reason, "details": verdict.details})
+}

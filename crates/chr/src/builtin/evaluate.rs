@@ -1,0 +1,110 @@
+//! The values of terms as arithmetic expressions.
+
+use std::cmp::Ordering;
+
+use super::arithmetic::constant;
+use super::{Binary, Fault, Number, Unary};
+use crate::term::{Functor, Heap, Kind, Term};
+
+impl Heap {
+    /// The value of an expression.
+    pub fn evaluate(&mut self, expression: Term) -> Result<Number, Fault> {
+        enum Step {
+            Evaluate(Term),
+            Unary(Unary),
+            Binary(Binary),
+        }
+        if let Some(number) = self.as_number(self.deref(expression)) {
+            return Ok(number);
+        }
+        let (mut steps, mut values) = (vec![Step::Evaluate(expression)], Vec::new());
+        let pop = |values: &mut Vec<Number>| values.pop().expect("each operand was evaluated");
+        while let Some(step) = steps.pop() {
+            let value = match step {
+                Step::Unary(operation) => operation.apply(&pop(&mut values))?,
+                Step::Binary(operation) => {
+                    let right = pop(&mut values);
+                    operation.apply(&pop(&mut values), &right)?
+                }
+                Step::Evaluate(term) => {
+                    let term = self.expose(term);
+                    if !term.is_compound() {
+                        values.push(self.evaluate_leaf(term)?);
+                        continue;
+                    }
+                    let functor = self.functor(term);
+                    let name = self.symbols.name(functor.name());
+                    let operation = match functor.arity() {
+                        1 => Unary::named(name).map(Step::Unary),
+                        2 => Binary::named(name).map(Step::Binary),
+                        _ => None,
+                    };
+                    steps.push(operation.ok_or(Fault::UnknownFunction(functor))?);
+                    steps.extend(self.arguments(term).iter().rev().copied().map(Step::Evaluate));
+                    continue;
+                }
+            };
+            values.push(value);
+        }
+        Ok(pop(&mut values))
+    }
+
+    fn evaluate_leaf(&self, term: Term) -> Result<Number, Fault> {
+        match term.kind() {
+            _ if self.is_flexible(term) => Err(Fault::UnboundOperand),
+            Kind::Atom(name) => {
+                constant(self.symbols.name(name)).ok_or(Fault::Type("a number", term))
+            }
+            _ => self.as_number(term).ok_or(Fault::Type("a number", term)),
+        }
+    }
+
+    pub fn compare_values(&mut self, left: Term, right: Term) -> Result<Ordering, Fault> {
+        let (left, right) = (self.deref(left), self.deref(right));
+        match (left.as_small(), right.as_small()) {
+            (Some(left), Some(right)) => Ok(left.cmp(&right)),
+            _ if left.is_variable() => Err(Fault::UnboundOperand),
+            _ => Ok(self.evaluate(left)?.compare(&self.evaluate(right)?)),
+        }
+    }
+
+    pub fn apply_binary(
+        &mut self,
+        operation: Binary,
+        left: Term,
+        right: Term,
+    ) -> Result<Term, Fault> {
+        if let Some(result) = operation.on_terms(self.deref(left), self.deref(right)) {
+            return Ok(result);
+        }
+        let result = operation.apply(&self.evaluate(left)?, &self.evaluate(right)?)?;
+        Ok(self.number(&result))
+    }
+
+    pub fn apply_unary(&mut self, operation: Unary, operand: Term) -> Result<Term, Fault> {
+        let small = self.deref(operand).as_small().and_then(|small| operation.on_small(small));
+        if let Some(result) = small.and_then(Term::small) {
+            return Ok(result);
+        }
+        let result = operation.apply(&self.evaluate(operand)?)?;
+        Ok(self.number(&result))
+    }
+
+    /// The operation of a compound term with two arguments.
+    pub fn binary_operation(&self, term: Term) -> Option<(Binary, Term, Term)> {
+        let name = self.name_with_arity(term, 2)?;
+        Some((Binary::named(name)?, self.argument(term, 0), self.argument(term, 1)))
+    }
+
+    pub fn unary_operation(&self, term: Term) -> Option<(Unary, Term)> {
+        Some((Unary::named(self.name_with_arity(term, 1)?)?, self.argument(term, 0)))
+    }
+
+    fn name_with_arity(&self, term: Term, arity: usize) -> Option<&str> {
+        let functor = term.is_compound().then(|| self.functor(term));
+        functor
+            .filter(|functor| functor.arity() == arity)
+            .map(Functor::name)
+            .map(|name| self.symbols.name(name))
+    }
+}

@@ -1,0 +1,162 @@
+//! `format/1` and `format/2`.
+
+use super::{Context, Fault, Number};
+use crate::term::{Kind, Style, Term};
+
+const MAX_WIDTH: usize = 10_000;
+
+/// The text so far, and the column that is being filled.
+#[derive(Default)]
+struct Page {
+    text: String,
+    column_start: usize,
+    /// Where `~t` has asked for padding, and with what.
+    fills: Vec<(usize, char)>,
+}
+
+impl Context<'_> {
+    pub(super) fn format(&mut self, template: Term, arguments: Term) -> Result<String, Fault> {
+        let template = self.text(template)?;
+        let mut arguments = match self.list(arguments) {
+            (elements, Term::NIL) => elements.into_iter(),
+            _ => vec![arguments].into_iter(),
+        };
+        let mut next = || arguments.next().ok_or(Fault::Format("it has too few arguments"));
+        let mut page = Page::default();
+        let mut characters = template.chars().peekable();
+        while let Some(character) = characters.next() {
+            if character != '~' {
+                page.text.push(character);
+                continue;
+            }
+            let mut count = None;
+            if characters.next_if_eq(&'`').is_some() {
+                count = characters.next().map(|fill| fill as usize);
+            } else if characters.next_if_eq(&'*').is_some() {
+                count = self.size(next()?)?;
+            }
+            while let Some(digit) = characters.next_if(char::is_ascii_digit) {
+                count = Some(
+                    count
+                        .unwrap_or(0)
+                        .saturating_mul(10)
+                        .saturating_add(digit as usize - '0' as usize),
+                );
+            }
+            let directive = characters.next().ok_or(Fault::Format("its text ends in `~`"))?;
+            if directive != 't' && count > Some(MAX_WIDTH) {
+                return Err(Fault::Format("a number in a directive is above 10000"));
+            }
+            match directive {
+                '~' => page.text.push('~'),
+                'n' => page.text.push_str(&"\n".repeat(count.unwrap_or(1))),
+                't' => {
+                    let fill = count.and_then(|code| char::from_u32(code as u32)).unwrap_or(' ');
+                    page.fills.push((page.text.len(), fill));
+                }
+                '|' => page.end_column(count.unwrap_or(0)),
+                '+' => page.end_column(page.column_of(page.column_start) + count.unwrap_or(8)),
+                _ => page.text.push_str(&self.directive(directive, count, next())?),
+            }
+        }
+        if next().is_ok() { Err(Fault::Format("it has too many arguments")) } else { Ok(page.text) }
+    }
+
+    fn directive(
+        &mut self,
+        directive: char,
+        count: Option<usize>,
+        argument: Result<Term, Fault>,
+    ) -> Result<String, Fault> {
+        match directive {
+            'w' | 'a' => self.show(argument?, Style::WRITE),
+            'p' | 'q' => self.show(argument?, Style::WRITE_QUOTED),
+            's' => self.text(argument?),
+            'i' => argument.map(|_| String::new()),
+            'c' => Ok(self.character(argument?)?.to_string().repeat(count.unwrap_or(1))),
+            'd' | 'D' => {
+                let value = self.heap.evaluate(argument?)?;
+                Ok(decimal(&value.integer()?.to_string(), count.unwrap_or(0), directive == 'D'))
+            }
+            'f' => Ok(match (self.heap.evaluate(argument?)?, count.unwrap_or(6)) {
+                (Number::Integer(value), places) => {
+                    decimal(&format!("{value}{}", "0".repeat(places)), places, false)
+                }
+                (Number::Float(value), places) => format!("{value:.places$}"),
+            }),
+            'e' => {
+                let text = format!(
+                    "{:.*e}",
+                    count.unwrap_or(6),
+                    self.heap.evaluate(argument?)?.to_float()
+                );
+                Ok(match text.split_once('e') {
+                    Some((digits, exponent)) => {
+                        format!("{digits}e{:+03}", exponent.parse::<i32>().unwrap_or(0))
+                    }
+                    None => text,
+                })
+            }
+            _ => Err(Fault::Format(
+                "it knows only `~w ~a ~p ~q ~s ~c ~d ~D ~f ~e ~i ~n ~t ~| ~+ ~~`",
+            )),
+        }
+    }
+
+    /// An atom, a string, or a list of characters or their codes.
+    fn text(&mut self, term: Term) -> Result<String, Fault> {
+        let term = self.instantiated(term)?;
+        match term.kind() {
+            Kind::Atom(name) | Kind::Text(name) if term != Term::NIL => {
+                Ok(self.heap.symbols.name(name).to_owned())
+            }
+            _ => {
+                self.proper_list(term)?.into_iter().map(|element| self.character(element)).collect()
+            }
+        }
+    }
+
+    fn character(&mut self, term: Term) -> Result<char, Fault> {
+        let term = self.instantiated(term)?;
+        let character = match term.kind() {
+            Kind::Integer(code) => u32::try_from(code).ok().and_then(char::from_u32),
+            Kind::Atom(name) => self.heap.symbols.name(name).parse().ok(),
+            _ => None,
+        };
+        character.ok_or(Fault::Type("a character", term))
+    }
+}
+
+/// An integer with a point before its last `places` digits.
+fn decimal(integer: &str, places: usize, is_grouped: bool) -> String {
+    let digits = integer.trim_start_matches('-');
+    let digits = format!("{digits:0>width$}", width = places + 1);
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    let mut text = String::from(if integer.starts_with('-') { "-" } else { "" });
+    for (index, digit) in whole.char_indices() {
+        text.extend(
+            (is_grouped && index > 0 && (whole.len() - index).is_multiple_of(3)).then_some(','),
+        );
+        text.push(digit);
+    }
+    if places > 0 { format!("{text}.{fraction}") } else { text }
+}
+
+impl Page {
+    fn column_of(&self, offset: usize) -> usize {
+        self.text[..offset].chars().rev().take_while(|&character| character != '\n').count()
+    }
+
+    fn end_column(&mut self, column: usize) {
+        let mut padding = column.saturating_sub(self.column_of(self.text.len()));
+        if self.fills.is_empty() {
+            self.fills.push((self.text.len(), ' '));
+        }
+        while let Some((offset, fill)) = self.fills.pop() {
+            let share = padding.div_ceil(self.fills.len() + 1);
+            self.text.insert_str(offset, &fill.to_string().repeat(share));
+            padding -= share;
+        }
+        self.column_start = self.text.len();
+    }
+}

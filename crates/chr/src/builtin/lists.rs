@@ -1,0 +1,153 @@
+//! List built-ins, in the modes where they have at most one solution.
+
+use super::{Binary, Context, Fault, Number, Outcome};
+use crate::term::{Functor, Symbol, Term};
+
+impl Context<'_> {
+    /// The elements of a list, and what it ends in.
+    pub(super) fn list(&mut self, mut list: Term) -> (Vec<Term>, Term) {
+        let mut elements = Vec::new();
+        while let Some((element, rest)) = self.cell(list) {
+            elements.push(element);
+            list = rest;
+        }
+        (elements, self.heap.expose(list))
+    }
+
+    pub(super) fn proper_list(&mut self, list: Term) -> Result<Vec<Term>, Fault> {
+        let (elements, end) = self.list(list);
+        if self.instantiated(end)? == Term::NIL {
+            Ok(elements)
+        } else {
+            Err(Fault::Type("a list", list))
+        }
+    }
+
+    pub(super) fn length(&mut self, list: Term, length: Term) -> Outcome {
+        let (elements, end) = self.list(list);
+        if end == Term::NIL {
+            return self.unify(length, Term::count(elements.len()));
+        }
+        if !self.heap.is_flexible(end) {
+            return Err(Fault::Type("a list", list));
+        }
+        let Some(missing) =
+            self.size(length)?.and_then(|length| length.checked_sub(elements.len()))
+        else {
+            return Ok(false);
+        };
+        let variables: Vec<_> = (0..missing).map(|_| self.heap.variable()).collect();
+        self.unify_list(end, &variables, Term::NIL)
+    }
+
+    pub(super) fn append(&mut self, front: Term, back: Term, whole: Term) -> Outcome {
+        let (elements, end) = self.list(front);
+        if !self.heap.is_flexible(end) {
+            return Ok(end == Term::NIL && self.unify_list(whole, &elements, back)?);
+        }
+        let (suffix, all) = (self.proper_list(back)?, self.proper_list(whole)?);
+        let Some(split) = all.len().checked_sub(suffix.len()) else { return Ok(false) };
+        Ok(self.unify_list(back, &all[split..], Term::NIL)?
+            && self.unify_list(front, &all[..split], Term::NIL)?)
+    }
+
+    pub(super) fn memberchk(&mut self, wanted: Term, mut list: Term) -> Outcome {
+        // In a guard, an element that is there already counts before one that would need a binding.
+        if self.boundary > 0
+            && self.list(list).0.into_iter().any(|element| self.heap.equal(element, wanted))
+        {
+            let is_local = |&variable: &usize| variable >= self.boundary;
+            if !self.heap.variables_of(wanted).iter().any(is_local) {
+                return Ok(true);
+            }
+        }
+        while let Some((element, rest)) = self.cell(list) {
+            let mark = self.heap.mark();
+            if self.unify(wanted, element)? {
+                self.heap.commit(mark);
+                return Ok(true);
+            }
+            self.heap.undo(mark);
+            list = rest;
+        }
+        let (is_open, tail) = (self.instantiated(list).is_err(), self.heap.variable());
+        Ok(is_open && self.unify_list(list, &[wanted], tail)?)
+    }
+
+    pub(super) fn reverse(&mut self, list: Term, reversed: Term) -> Outcome {
+        let (mut elements, other) = match self.proper_list(list) {
+            Err(Fault::Unbound) => (self.proper_list(reversed)?, list),
+            elements => (elements?, reversed),
+        };
+        elements.reverse();
+        self.unify_list(other, &elements, Term::NIL)
+    }
+
+    pub(super) fn sort(&mut self, list: Term, sorted: Term, drops_repeats: bool) -> Outcome {
+        let mut elements = self.sortable(list)?;
+        elements.sort_by(|&left, &right| self.heap.compare(left, right));
+        if drops_repeats {
+            elements.dedup_by(|left, right| self.heap.equal(*left, *right));
+        }
+        self.unify_list(sorted, &elements, Term::NIL)
+    }
+
+    pub(super) fn keysort(&mut self, list: Term, sorted: Term) -> Outcome {
+        let mut pairs = self.sortable(list)?;
+        for pair in &mut pairs {
+            *pair = self.instantiated(*pair)?;
+            if !pair.is_compound() || self.heap.functor(*pair) != Functor::new(Symbol::MINUS, 2) {
+                return Err(Fault::Type("a pair `Key-Value`", *pair));
+            }
+        }
+        pairs.sort_by(|&left, &right| {
+            self.heap.compare(self.heap.argument(left, 0), self.heap.argument(right, 0))
+        });
+        self.unify_list(sorted, &pairs, Term::NIL)
+    }
+
+    pub(super) fn nth(
+        &mut self,
+        base: usize,
+        position: Term,
+        mut list: Term,
+        wanted: Term,
+    ) -> Outcome {
+        let position = self.instantiated(position)?;
+        let mut skips =
+            position.as_small().ok_or(Fault::Type("an integer", position))? - base as i64;
+        while let Some((element, rest)) = self.cell(list) {
+            if skips == 0 {
+                return self.unify(wanted, element);
+            }
+            (list, skips) = (rest, skips - 1);
+        }
+        self.instantiated(list).map(|_| false)
+    }
+
+    pub(super) fn fold(&mut self, operation: Binary, list: Term, result: Term) -> Outcome {
+        let mut total = (operation == Binary::Add).then(|| Number::Integer(0.into()));
+        for element in self.proper_list(list)? {
+            let value = self.heap.evaluate(element)?;
+            total = Some(total.map_or(Ok(value.clone()), |total| operation.apply(&total, &value))?);
+        }
+        total.map_or(Ok(false), |total| self.unify_number(result, &total))
+    }
+
+    /// Elements that no comparison can fail to reduce, which would make the order inconsistent.
+    fn sortable(&mut self, list: Term) -> Result<Vec<Term>, Fault> {
+        let list = self.heap.normalize(list);
+        self.heap.fault.take().map_or_else(|| self.proper_list(list), Err)
+    }
+
+    fn cell(&mut self, list: Term) -> Option<(Term, Term)> {
+        let list = self.heap.expose(list);
+        let is_cell = list.is_compound() && self.heap.functor(list) == Functor::CONS;
+        is_cell.then(|| (self.heap.argument(list, 0), self.heap.argument(list, 1)))
+    }
+
+    fn unify_list(&mut self, term: Term, elements: &[Term], tail: Term) -> Outcome {
+        let list = self.heap.list(elements, tail);
+        self.unify(term, list)
+    }
+}

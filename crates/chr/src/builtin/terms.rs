@@ -1,0 +1,135 @@
+//! Built-ins that test, take apart and build terms.
+
+use num_traits::Signed;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Context, Fault, Number, Outcome, Type};
+use crate::term::{Flags, Kind, MAX_ARITY, Term, Visit};
+
+impl Context<'_> {
+    pub(super) fn has_type(&mut self, term: Term, wanted: Type) -> bool {
+        let term = self.heap.expose(term);
+        let is_number = matches!(term.kind(), Kind::Integer(_) | Kind::Boxed(_) | Kind::Unknown(_));
+        // The empty list is no atom in SWI-Prolog.
+        let is_atom = matches!(term.kind(), Kind::Atom(_)) && term != Term::NIL;
+        let is_compound = term.is_node() && !self.heap.is_flexible(term);
+        match wanted {
+            Type::Var => self.heap.is_flexible(term),
+            Type::Nonvar => !self.heap.is_flexible(term),
+            Type::Ground => {
+                self.heap.variables_of(term).is_empty() || self.free_variables(term).is_empty()
+            }
+            Type::Atom => is_atom,
+            Type::Atomic => !term.is_node() && !term.is_variable(),
+            Type::Number => is_number,
+            Type::Integer => is_number && !self.heap.is_float(term),
+            Type::Float => self.heap.is_float(term),
+            Type::String => matches!(term.kind(), Kind::Text(_)),
+            Type::Compound => is_compound,
+            Type::Callable => is_atom || is_compound,
+            Type::List => self.list(term).1 == Term::NIL,
+        }
+    }
+
+    pub(super) fn functor(&mut self, term: Term, name: Term, arity: Term) -> Outcome {
+        if let Some((known_name, arguments)) = self.parts(term)? {
+            return Ok(
+                self.unify(name, known_name)? && self.unify(arity, Term::count(arguments.len()))?
+            );
+        }
+        let count = self.size(arity)?.ok_or(Fault::Type("an arity", arity))?;
+        let arguments: Vec<_> = (0..count).map(|_| self.heap.variable()).collect();
+        let built = self.assemble(name, &arguments)?;
+        self.unify(term, built)
+    }
+
+    pub(super) fn arg(&mut self, position: Term, term: Term, argument: Term) -> Outcome {
+        let (position, term) = (self.instantiated(position)?, self.instantiated(term)?);
+        let position = position.as_small().ok_or(Fault::Type("an integer", position))?;
+        if !term.is_compound() {
+            return Err(Fault::Type("a compound term", term));
+        }
+        let found = usize::try_from(position - 1)
+            .ok()
+            .and_then(|index| self.heap.arguments(term).get(index).copied());
+        found.map_or(Ok(false), |found| self.unify(argument, found))
+    }
+
+    pub(super) fn univ(&mut self, term: Term, list: Term) -> Outcome {
+        if let Some((name, arguments)) = self.parts(term)? {
+            let parts = self.heap.list(&[&[name], &arguments[..]].concat(), Term::NIL);
+            return self.unify(list, parts);
+        }
+        let parts = self.proper_list(list)?;
+        let (&name, arguments) =
+            parts.split_first().ok_or(Fault::Type("a list that is not empty", list))?;
+        let built = self.assemble(name, arguments)?;
+        self.unify(term, built)
+    }
+
+    pub(super) fn copy_term(&mut self, original: Term, copy: Term) -> Outcome {
+        let mut renaming = FxHashMap::default();
+        let renamed = self.heap.rewrite(original, |heap, term, _| match heap.deref(term) {
+            term if term.is_variable() => {
+                Visit::Replace(*renaming.entry(term).or_insert_with(|| heap.variable()))
+            }
+            term if heap.flags(term).any(Flags::UNSETTLED) => Visit::Enter(term),
+            term => Visit::Replace(term),
+        });
+        self.unify(copy, renamed)
+    }
+
+    pub(super) fn term_variables(&mut self, term: Term, list: Term) -> Outcome {
+        let variables = self.free_variables(term);
+        let variables = self.heap.list(&variables, Term::NIL);
+        self.unify(list, variables)
+    }
+
+    pub(super) fn succ(&mut self, smaller: Term, larger: Term) -> Outcome {
+        let (known, wanted, step) = match self.instantiated(smaller) {
+            Ok(known) => (known, larger, 1),
+            Err(_) => (self.instantiated(larger)?, smaller, -1),
+        };
+        match self.heap.as_number(known) {
+            Some(Number::Integer(value)) if !value.is_negative() => {
+                let result: num_bigint::BigInt = value + step;
+                Ok(!result.is_negative() && self.unify_number(wanted, &Number::Integer(result))?)
+            }
+            _ => Err(Fault::Type("a natural number", known)),
+        }
+    }
+
+    fn free_variables(&mut self, term: Term) -> Vec<Term> {
+        let term = self.heap.normalize(term);
+        let mut seen = FxHashSet::default();
+        self.heap
+            .variables_of(term)
+            .into_iter()
+            .filter(|&variable| seen.insert(variable))
+            .map(Term::variable)
+            .collect()
+    }
+
+    /// The name and arguments of a term, unless it is unbound.
+    fn parts(&mut self, term: Term) -> Result<Option<(Term, Vec<Term>)>, Fault> {
+        match self.instantiated(term) {
+            Err(_) => Ok(None),
+            Ok(term) if term.is_higher() => Err(Fault::Type("a first-order term", term)),
+            Ok(term) if term.is_compound() => Ok(Some((
+                Term::atom(self.heap.functor(term).name()),
+                self.heap.arguments(term).to_vec(),
+            ))),
+            Ok(term) => Ok(Some((term, Vec::new()))),
+        }
+    }
+
+    fn assemble(&mut self, name: Term, arguments: &[Term]) -> Result<Term, Fault> {
+        let name = self.instantiated(name)?;
+        match name.kind() {
+            _ if arguments.len() > MAX_ARITY => Err(Fault::Memory),
+            Kind::Atom(name) => Ok(self.heap.compound(name, arguments)),
+            _ if arguments.is_empty() && !name.is_node() => Ok(name),
+            _ => Err(Fault::Type("an atom", name)),
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Confluence and termination (section 3.2 of the CHR∇ paper). Both are undecidable, so each check
+//! has a budget and a third answer.
+
+mod confluence;
+mod guards;
+mod interpreter;
+mod join;
+mod levels;
+mod linear;
+mod measures;
+mod numbers;
+mod stability;
+mod state;
+mod termination;
+mod variants;
+mod witness;
+
+use std::fmt;
+
+use crate::program::Program;
+
+/// One verdict on each property.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// Whether the order of firings can change the result.
+    pub confluence: Verdict,
+    /// Whether every derivation ends.
+    pub termination: Verdict,
+}
+
+/// A finding with its reasons. It displays as one line, and the details indented below.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    /// What was shown.
+    pub finding: Finding,
+    /// The end of the sentence that starts with the finding.
+    pub reason: String,
+    /// The evidence, a line each.
+    pub details: Vec<String>,
+}
+
+/// What a check has shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Finding {
+    /// Every critical pair joins.
+    LocallyConfluent,
+    /// A critical pair cannot join by any derivation.
+    NotConfluent,
+    /// Neither of those was shown.
+    ConfluenceUnknown,
+    /// The ranking condition holds for a level mapping.
+    Terminating,
+    /// No level mapping was found.
+    TerminationUnknown,
+}
+
+impl Program {
+    /// Studies the program under the theoretical semantics, where any applicable rule may fire.
+    pub fn check(&self) -> Report {
+        Report { confluence: confluence::check(self), termination: termination::check(self) }
+    }
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::LocallyConfluent => "locally confluent",
+            Self::NotConfluent => "not confluent",
+            Self::ConfluenceUnknown => "confluence unknown",
+            Self::Terminating => "terminating",
+            Self::TerminationUnknown => "termination unknown",
+        })
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}: {}", self.finding, self.reason)?;
+        self.details.iter().try_for_each(|line| writeln!(f, "  {line}"))
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.confluence, self.termination)
+    }
+}
+
+/// `A`, `B`, …, `Z`, `A1`, …
+fn letter(index: usize) -> String {
+    let letter = char::from(b'A' + (index % 26) as u8);
+    if index < 26 { letter.to_string() } else { format!("{letter}{}", index / 26) }
+}

@@ -1,0 +1,274 @@
+//! Runs guards and bodies for the confluence check, on one state or on all its instances at once.
+
+use super::numbers::Numbers;
+use crate::builtin::{Builtin, Context, Relation, Type};
+use crate::program::{Constraint, Goal, GoalKind, Program, Rule};
+use crate::syntax::deeper;
+use crate::term::{Address, Heap, Kind, Term, Visit};
+
+pub struct Interpreter<'p> {
+    pub program: &'p Program,
+    pub heap: Heap,
+    /// With assumptions, a goal holds or fails only if it does so in every instance of the state
+    /// that meets them. Without, goals mean just what they do in a run.
+    pub assumptions: Option<Assumptions>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Assumptions {
+    pub numbers: Numbers,
+    /// Tests other than linear comparisons, and whether each holds.
+    pub tests: Vec<(Builtin, Vec<Term>, bool)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Truth {
+    Holds,
+    Fails,
+    /// It depends on what the variables become.
+    Open,
+    Error,
+}
+
+/// The values of a rule's variables. One that has none yet gets a new variable when it is used.
+pub type Environment = Vec<Option<Term>>;
+
+/// A guard or a body that is being run.
+pub struct Frame<'a> {
+    pub environment: &'a mut Environment,
+    pub boundary: Address,
+    pub posted: Vec<Constraint>,
+}
+
+impl Interpreter<'_> {
+    pub fn environment(rule: &Rule) -> Environment {
+        vec![None; rule.variables.len()]
+    }
+
+    pub fn instantiate(&mut self, terms: &[Term], environment: &mut Environment) -> Vec<Term> {
+        let mut value = |heap: &mut Heap, slot: usize| {
+            *environment[slot].get_or_insert_with(|| heap.variable())
+        };
+        terms.iter().map(|&term| self.heap.instantiate(term, &mut value)).collect()
+    }
+
+    pub fn run(&mut self, goals: &[Goal], frame: &mut Frame<'_>) -> Truth {
+        let mut truths = goals.iter().map(|goal| deeper(|| self.goal(goal, frame)));
+        truths.find(|&truth| truth != Truth::Holds).unwrap_or(Truth::Holds)
+    }
+
+    fn goal(&mut self, goal: &Goal, frame: &mut Frame<'_>) -> Truth {
+        match &goal.kind {
+            &GoalKind::Nabla(slot) => frame.environment[slot] = Some(self.heap.nominal()),
+            &GoalKind::Exists(slot) => frame.environment[slot] = Some(self.heap.variable()),
+            GoalKind::Constraint(Constraint { class, arguments }) => {
+                let arguments = self.instantiate(arguments, frame.environment);
+                frame.posted.push(Constraint { class: *class, arguments });
+            }
+            GoalKind::Builtin(builtin, arguments) => {
+                let arguments = self.instantiate(arguments, frame.environment);
+                return self.builtin(*builtin, &arguments, frame.boundary);
+            }
+            GoalKind::Not(test) => return self.test(test, frame, false).negated(),
+            GoalKind::If { condition, then, otherwise } => {
+                return match self.test(condition, frame, true) {
+                    Truth::Holds => self.run(then, frame),
+                    Truth::Fails => self.run(otherwise, frame),
+                    other => other,
+                };
+            }
+        }
+        Truth::Holds
+    }
+
+    fn test(&mut self, goals: &[Goal], frame: &mut Frame<'_>, keeps_bindings: bool) -> Truth {
+        let (mark, start) = (self.heap.mark(), self.heap.top());
+        let mut truth = self.run(goals, frame);
+        let boundary = if self.assumptions.is_some() { start } else { 0 };
+        if truth == Truth::Holds && self.heap.has_constrained(mark, boundary) {
+            truth = Truth::Open;
+        }
+        if truth == Truth::Holds && keeps_bindings {
+            self.heap.commit(mark)
+        } else {
+            self.heap.undo(mark)
+        };
+        truth
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin, arguments: &[Term], boundary: Address) -> Truth {
+        if matches!(builtin, Builtin::Output(_)) {
+            return Truth::Holds;
+        }
+        if self.assumptions.is_none() {
+            return self.call(builtin, arguments, boundary);
+        }
+        match self.on_all_instances(builtin, arguments, boundary) {
+            Truth::Open | Truth::Error => self.assumed(builtin, arguments),
+            decided => decided,
+        }
+    }
+
+    fn call(&mut self, builtin: Builtin, arguments: &[Term], boundary: Address) -> Truth {
+        let (heap, operators) = (&mut self.heap, &self.program.operators);
+        match (Context { heap, operators, output: &mut String::new(), boundary })
+            .call(builtin, arguments)
+        {
+            Ok(holds) => holds.into(),
+            Err(fault) if fault.is_premature() => Truth::Open,
+            Err(_) => Truth::Error,
+        }
+    }
+
+    fn assumed(&mut self, builtin: Builtin, arguments: &[Term]) -> Truth {
+        let mut tests = self.assumptions.iter().flat_map(|assumptions| &assumptions.tests);
+        let found = tests.find(|(assumed, theirs, _)| {
+            *assumed == builtin
+                && theirs
+                    .iter()
+                    .zip(arguments)
+                    .all(|(&theirs, &ours)| self.heap.equal(theirs, ours))
+        });
+        found.map_or(Truth::Open, |&(_, _, holds)| holds.into())
+    }
+
+    fn on_all_instances(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[Term],
+        boundary: Address,
+    ) -> Truth {
+        let has_unknown = arguments.iter().any(|&argument| self.has_unknown(argument));
+        let is_fixed =
+            !has_unknown && sensitive(builtin, arguments).iter().all(|&term| self.is_ground(term));
+        match (builtin, arguments) {
+            (Builtin::Arithmetic(relation), &[left, right]) if has_unknown => {
+                self.compare(left, relation, right)
+            }
+            (Builtin::Is, &[target, expression]) if self.has_unknown(expression) => {
+                let value = self.symbolic_value(expression);
+                value.map_or(Truth::Open, |value| {
+                    self.on_all_instances(Builtin::Unify, &[target, value], boundary)
+                })
+            }
+            (Builtin::Order(relation), &[left, right]) if self.heap.equal(left, right) => {
+                relation.holds(std::cmp::Ordering::Equal).into()
+            }
+            (Builtin::NotUnifiable | Builtin::Order(Relation::Unequal), &[left, right]) => {
+                self.differ(left, right)
+            }
+            (Builtin::Order(Relation::Equal), &[left, right]) => self.differ(left, right).negated(),
+            (Builtin::Type(kind), &[term]) => {
+                let root = self.heap.expose(term);
+                let is_open = match kind {
+                    Type::Ground | Type::List => {
+                        self.call(builtin, arguments, boundary) != Truth::Holds
+                            && !self.is_ground(term)
+                    }
+                    Type::Integer | Type::Float if matches!(root.kind(), Kind::Unknown(_)) => true,
+                    _ => self.heap.is_flexible(root),
+                };
+                if is_open { Truth::Open } else { self.call(builtin, arguments, boundary) }
+            }
+            _ if !is_fixed && !sensitive(builtin, arguments).is_empty() => Truth::Open,
+            _ => match self.call(builtin, arguments, boundary) {
+                // An unknown number unifies with nothing but itself, though it may equal any.
+                Truth::Fails if has_unknown => Truth::Open,
+                truth => truth,
+            },
+        }
+    }
+
+    fn differ(&mut self, left: Term, right: Term) -> Truth {
+        let is_number = |heap: &Heap, term| {
+            matches!(heap.deref(term).kind(), Kind::Integer(_) | Kind::Unknown(_))
+        };
+        if self.heap.equal(left, right) {
+            Truth::Fails
+        } else if is_number(&self.heap, left) && is_number(&self.heap, right) {
+            self.compare(left, Relation::Unequal, right)
+        } else {
+            let [left, right] = [left, right].map(|side| self.without_unknowns(side));
+            if self.call(Builtin::NotUnifiable, &[left, right], 0) == Truth::Holds {
+                Truth::Holds
+            } else {
+                Truth::Open
+            }
+        }
+    }
+
+    fn compare(&mut self, left: Term, relation: Relation, right: Term) -> Truth {
+        let is_ground = self.is_ground(left) && self.is_ground(right);
+        let Some(Assumptions { numbers, .. }) = self.assumptions.as_mut().filter(|_| is_ground)
+        else {
+            return Truth::Open;
+        };
+        let Some(mut fact) = numbers.comparison(&mut self.heap, left, relation, right) else {
+            return Truth::Open;
+        };
+        if fact.follows_from(&numbers.facts) {
+            return Truth::Holds;
+        }
+        fact.relation = relation.negated();
+        if fact.follows_from(&numbers.facts) { Truth::Fails } else { Truth::Open }
+    }
+
+    pub fn symbolic_value(&mut self, expression: Term) -> Option<Term> {
+        let is_ground = self.is_ground(expression);
+        let numbers = &mut self.assumptions.as_mut().filter(|_| is_ground)?.numbers;
+        let value = numbers.value(&mut self.heap, expression)?;
+        Some(numbers.term(&mut self.heap, value))
+    }
+
+    fn is_ground(&mut self, term: Term) -> bool {
+        self.heap.variables_of(term).is_empty()
+    }
+
+    fn has_unknown(&mut self, term: Term) -> bool {
+        let mut found = false;
+        self.heap.rewrite(term, |heap, term, _| {
+            found |= matches!(heap.deref(term).kind(), Kind::Unknown(_));
+            if found { Visit::Replace(term) } else { Visit::Enter(heap.deref(term)) }
+        });
+        found
+    }
+
+    fn without_unknowns(&mut self, term: Term) -> Term {
+        self.heap.rewrite(term, |heap, term, _| match heap.deref(term).kind() {
+            Kind::Unknown(_) => Visit::Replace(heap.variable()),
+            _ => Visit::Enter(heap.deref(term)),
+        })
+    }
+}
+
+/// The arguments in which binding a variable can change the answer of a built-in that has one.
+pub fn sensitive(builtin: Builtin, arguments: &[Term]) -> &[Term] {
+    match builtin {
+        Builtin::NotUnifiable | Builtin::Order(_) | Builtin::Type(_) | Builtin::Memberchk => {
+            arguments
+        }
+        Builtin::Compare => &arguments[1..],
+        Builtin::Sort
+        | Builtin::Msort
+        | Builtin::Keysort
+        | Builtin::CopyTerm
+        | Builtin::TermVariables => &arguments[..1],
+        _ => &[],
+    }
+}
+
+impl Truth {
+    pub fn negated(self) -> Self {
+        match self {
+            Self::Holds => Self::Fails,
+            Self::Fails => Self::Holds,
+            other => other,
+        }
+    }
+}
+
+impl From<bool> for Truth {
+    fn from(holds: bool) -> Self {
+        if holds { Self::Holds } else { Self::Fails }
+    }
+}

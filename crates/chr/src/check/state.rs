@@ -1,0 +1,192 @@
+//! The theoretical semantics (Figure 2 of the paper). A step here is *Apply* followed by all the
+//! *Solve* and *Introduce* steps of its body.
+
+use super::interpreter::{Environment, Frame, Interpreter, Truth};
+use crate::program::Constraint;
+use crate::term::{Address, Mark, Term};
+
+/// Its terms are normal, and hold no bound variable, so they outlive the bindings that led here.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    pub has_failed: bool,
+    /// The values of the variables that the derivation started with.
+    pub globals: Vec<Term>,
+    pub store: Vec<Stored>,
+    /// The propagation rules that have fired, each with the identifiers of its constraints.
+    pub history: Vec<(usize, Vec<u32>)>,
+    next_id: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Stored {
+    pub id: u32,
+    pub constraint: Constraint,
+}
+
+/// What came of trying a rule on some constraints.
+pub enum Step {
+    Fired(State),
+    Inapplicable,
+    /// It is not known whether the guard holds.
+    OpenGuard,
+    /// The body cannot be run, or not on all instances alike.
+    OpenBody,
+}
+
+#[derive(Default)]
+pub struct Successors {
+    /// Each with its rule.
+    pub states: Vec<(usize, State)>,
+    /// A rule that may have given more.
+    pub undecided: Option<usize>,
+}
+
+/// A rule whose first heads are matched.
+struct Attempt<'a> {
+    state: &'a State,
+    rule: usize,
+    heads: Vec<Vec<Term>>,
+    environment: Environment,
+    /// Where the rule's own variables start.
+    boundary: Address,
+    chosen: Vec<u32>,
+}
+
+impl State {
+    pub fn new(globals: Vec<Term>, constraints: impl IntoIterator<Item = Constraint>) -> Self {
+        let mut state = Self { globals, ..Self::default() };
+        constraints.into_iter().for_each(|constraint| state.add(constraint));
+        state
+    }
+
+    fn add(&mut self, constraint: Constraint) {
+        self.store.push(Stored { id: self.next_id, constraint });
+        self.next_id += 1;
+    }
+
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let arguments = self.store.iter_mut().flat_map(|stored| &mut stored.constraint.arguments);
+        self.globals.iter_mut().chain(arguments)
+    }
+}
+
+impl Interpreter<'_> {
+    /// Every step by one of `rules`. Each constraint that is tried for a head costs one of `budget`,
+    /// and the result is incomplete if that runs out.
+    pub fn successors(
+        &mut self,
+        state: &State,
+        rules: impl Iterator<Item = usize>,
+        budget: &mut u64,
+    ) -> Successors {
+        let mut successors = Successors::default();
+        for rule in rules {
+            *budget = budget.saturating_sub(1);
+            let is_present =
+                |class| state.store.iter().any(|stored| stored.constraint.class == class);
+            if *budget > 0
+                && self.program.rules[rule]
+                    .heads
+                    .iter()
+                    .all(|head| is_present(head.constraint.class))
+            {
+                let mut attempt = self.attempt(state, rule);
+                self.choose(&mut attempt, None, budget, &mut |step| match step {
+                    Step::Fired(next) => successors.states.push((rule, next)),
+                    Step::Inapplicable => {}
+                    Step::OpenGuard | Step::OpenBody => successors.undecided = Some(rule),
+                });
+            }
+        }
+        successors
+    }
+
+    /// Tries a rule on the constraints with these identifiers.
+    pub fn fire(&mut self, state: &State, rule: usize, ids: &[u32]) -> Step {
+        let (mut attempt, mut result) = (self.attempt(state, rule), Step::Inapplicable);
+        self.choose(&mut attempt, Some(ids), &mut { u64::MAX }, &mut |step| result = step);
+        result
+    }
+
+    pub fn normalize(&mut self, state: &mut State) {
+        state.terms_mut().for_each(|term| *term = self.heap.normalize(*term));
+    }
+
+    fn attempt<'a>(&mut self, state: &'a State, rule: usize) -> Attempt<'a> {
+        let (boundary, written) = (self.heap.top(), &self.program.rules[rule]);
+        let mut environment = Self::environment(written);
+        let heads = written
+            .heads
+            .iter()
+            .map(|head| self.instantiate(&head.constraint.arguments, &mut environment));
+        Attempt { state, rule, heads: heads.collect(), environment, boundary, chosen: Vec::new() }
+    }
+
+    fn choose(
+        &mut self,
+        attempt: &mut Attempt<'_>,
+        only: Option<&[u32]>,
+        budget: &mut u64,
+        found: &mut dyn FnMut(Step),
+    ) {
+        let (depth, state) = (attempt.chosen.len(), attempt.state);
+        let Some(head) = self.program.rules[attempt.rule].heads.get(depth) else {
+            *budget = budget.saturating_sub(state.store.len() as u64);
+            let mark = self.heap.mark();
+            let step = self.apply(attempt, mark);
+            self.heap.undo(mark);
+            return found(if self.heap.fault.take().is_some() { Step::OpenBody } else { step });
+        };
+        for Stored { id, constraint } in &state.store {
+            let is_candidate = constraint.class == head.constraint.class
+                && only.is_none_or(|ids| ids[depth] == *id);
+            if !is_candidate || attempt.chosen.contains(id) || *budget == 0 {
+                continue;
+            }
+            *budget -= 1;
+            let mark = self.heap.mark();
+            let mut pairs = attempt.heads[depth].iter().zip(&constraint.arguments);
+            if pairs.all(|(&pattern, &term)| self.heap.unify_above(pattern, term, attempt.boundary))
+                && !self.heap.has_constrained(mark, attempt.boundary)
+            {
+                attempt.chosen.push(*id);
+                self.choose(attempt, only, budget, found);
+                attempt.chosen.pop();
+            }
+            self.heap.undo(mark);
+        }
+    }
+
+    fn apply(&mut self, attempt: &Attempt<'_>, mark: Mark) -> Step {
+        let (rule, token) =
+            (&self.program.rules[attempt.rule], (attempt.rule, attempt.chosen.clone()));
+        if attempt.state.history.contains(&token) {
+            return Step::Inapplicable;
+        }
+        let environment = &mut attempt.environment.clone();
+        let mut frame = Frame { environment, boundary: attempt.boundary, posted: Vec::new() };
+        match self.run(&rule.guard, &mut frame) {
+            Truth::Holds if !self.heap.has_constrained(mark, attempt.boundary) => {}
+            Truth::Error => return Step::OpenGuard,
+            Truth::Holds | Truth::Open if self.assumptions.is_some() => return Step::OpenGuard,
+            _ => return Step::Inapplicable,
+        }
+        frame.boundary = 0;
+        match self.run(&rule.body, &mut frame) {
+            Truth::Holds if !self.heap.has_postponed(mark) => {}
+            Truth::Fails => return Step::Fired(State { has_failed: true, ..State::default() }),
+            _ => return Step::OpenBody,
+        }
+        let mut next = attempt.state.clone();
+        let removed = rule.heads.iter().zip(&attempt.chosen).filter(|(head, _)| head.removed);
+        for (_, id) in removed {
+            next.store.retain(|stored| stored.id != *id);
+            next.history.retain(|(_, ids)| !ids.contains(id));
+        }
+        next.history.extend(rule.is_propagation().then_some(token));
+        frame.posted.into_iter().for_each(|constraint| next.add(constraint));
+        self.heap.make_scopes_explicit(mark);
+        self.normalize(&mut next);
+        Step::Fired(next)
+    }
+}

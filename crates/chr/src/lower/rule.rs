@@ -1,0 +1,262 @@
+//! Rules: `Priority :: Name @ Kept \ Removed <=> Guard | Body pragma Pragmas`.
+
+use acrwl_diagnostic::{Diagnostic, Sources, nearest};
+use rustc_hash::FxHashMap;
+
+use super::goal::Position;
+use super::terms::Binding;
+use super::{Meaning, conjuncts, functor_of, indicator, integer, items, shape};
+use crate::builtin::Builtin;
+use crate::program::{Constraint, Head, Rule};
+use crate::syntax::{Clause, Form, NodeId, Tree};
+use crate::term::{Functor, Heap, Symbol};
+
+const MAX_HEADS: usize = 64;
+
+/// Reads one rule or query. After an error its result is incomplete, and is not used.
+pub(super) struct RuleReader<'a> {
+    pub tree: &'a Tree,
+    pub heap: &'a mut Heap,
+    pub meanings: &'a FxHashMap<Functor, Meaning>,
+    pub diagnostics: &'a mut Vec<Diagnostic>,
+    pub rule: Rule,
+    /// What each name stands for, the innermost last.
+    pub scopes: FxHashMap<Symbol, Vec<Binding>>,
+    /// The number of abstractions around the term that is being read.
+    pub binders: u32,
+    pub in_head: bool,
+    pub in_query: bool,
+    /// The number of control constructs around the goal that is being read.
+    pub control_depth: usize,
+    /// The heads that have a name, as in `leq(X, Y) # Id`.
+    identifiers: Vec<(Symbol, usize)>,
+}
+
+impl<'a> RuleReader<'a> {
+    pub fn new(
+        tree: &'a Tree,
+        heap: &'a mut Heap,
+        meanings: &'a FxHashMap<Functor, Meaning>,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        Self {
+            tree,
+            heap,
+            meanings,
+            diagnostics,
+            rule: Rule::default(),
+            scopes: FxHashMap::default(),
+            binders: 0,
+            in_head: false,
+            in_query: false,
+            control_depth: 0,
+            identifiers: Vec::new(),
+        }
+    }
+
+    pub fn query(mut self, root: NodeId) -> Rule {
+        self.in_query = true;
+        let goals = match self.shape(root) {
+            ("?-", &[goals]) => goals,
+            _ => root,
+        };
+        self.rule.body = self.goals(goals, Position::Body);
+        self.rule
+    }
+
+    pub fn rule(mut self, clause: &Clause, sources: &Sources) -> Rule {
+        let mut node = clause.root;
+        if let ("@", &[name, rest]) = self.shape(node) {
+            self.rule.name = Some(sources.text(self.tree[name].span).to_owned());
+            node = rest;
+        }
+        let (node, pragmas) = match self.shape(node) {
+            ("pragma", &[rule, pragmas]) => (rule, conjuncts(self.tree, pragmas)),
+            _ => (node, Vec::new()),
+        };
+        let (arrow @ ("<=>" | "==>"), &[heads, right]) = self.shape(node) else {
+            let help = "a rule is written `Heads <=> Guard | Body` or `Heads ==> Guard | Body`";
+            self.error(node, "this rule has no `<=>` or `==>`", help);
+            return self.rule;
+        };
+        let removes = arrow == "<=>";
+        match self.shape(heads) {
+            ("\\", &[kept, removed]) => {
+                if !removes {
+                    self.error(
+                        heads,
+                        "a propagation rule removes nothing",
+                        "write `<=>`, or `,` for `\\`",
+                    );
+                }
+                self.heads(removed, true);
+                self.heads(kept, false);
+            }
+            _ => self.heads(heads, removes),
+        }
+        let body = match self.shape(right) {
+            ("|", &[guard, body]) => {
+                self.rule.guard = self.goals(guard, Position::Guard);
+                body
+            }
+            _ => right,
+        };
+        self.rule.body = self.goals(body, Position::Body);
+        clause.priority.into_iter().for_each(|priority| self.priority(priority));
+        pragmas.into_iter().for_each(|pragma| self.pragma(pragma));
+        self.rule
+    }
+
+    fn heads(&mut self, heads: NodeId, removed: bool) {
+        for node in conjuncts(self.tree, heads) {
+            if self.rule.heads.len() == MAX_HEADS {
+                return self.error(
+                    node,
+                    format!("a rule has at most {MAX_HEADS} heads"),
+                    "split it in two",
+                );
+            }
+            let (node, identifier) = match self.shape(node) {
+                ("#", &[head, identifier]) if self.meaning(node).is_none() => {
+                    (head, Some(identifier))
+                }
+                _ => (node, None),
+            };
+            let mut passive = false;
+            match identifier.map(|identifier| (identifier, &self.tree[identifier].form)) {
+                None => {}
+                Some((_, &Form::Variable(name))) => {
+                    self.identifiers.push((name, self.rule.heads.len()))
+                }
+                Some((identifier, _)) if self.shape(identifier) == ("passive", &[]) => {
+                    passive = true
+                }
+                Some((identifier, _)) => {
+                    self.error(
+                        identifier,
+                        "a variable or `passive` must follow `#`",
+                        "as in `leq(X, Y) # Id`",
+                    );
+                }
+            }
+            self.in_head = true;
+            let constraint = self.head(node);
+            self.in_head = false;
+            self.rule.heads.extend(constraint.map(|constraint| Head {
+                constraint,
+                removed,
+                passive,
+            }));
+        }
+    }
+
+    fn head(&mut self, node: NodeId) -> Option<Constraint> {
+        let (name, arguments) = self.shape(node);
+        let is_builtin = Builtin::named(name, arguments.len()).is_some();
+        match self.meaning(node) {
+            Some(Meaning::Constraint(class)) => {
+                let mut arguments = self.terms(arguments);
+                arguments
+                    .iter_mut()
+                    .for_each(|argument| *argument = self.heap.canonical(*argument));
+                return Some(Constraint { class, arguments });
+            }
+            Some(Meaning::Predicate) => {}
+            None if is_builtin => {
+                let message = "a head must be a declared constraint, and this is a built-in";
+                self.error(node, message, "move it to the guard, between the arrow and `|`");
+            }
+            None => self.undeclared(node),
+        }
+        None
+    }
+
+    fn priority(&mut self, node: NodeId) {
+        self.rule.priority = integer(self.tree, node);
+        if self.rule.priority.is_none() {
+            self.error(
+                node,
+                "a priority is a whole number of at most 18 digits",
+                "as in `3 :: name @ Rule`",
+            );
+        }
+    }
+
+    fn pragma(&mut self, node: NodeId) {
+        match self.shape(node) {
+            ("passive" | "mpassive", &[identifiers]) => {
+                items(self.tree, identifiers)
+                    .into_iter()
+                    .for_each(|identifier| self.passive(identifier));
+            }
+            ("priority", &[priority]) => self.priority(priority),
+            // Promises that let SWI-Prolog save work.
+            ("no_history" | "already_in_heads", []) | ("already_in_head", [_]) => {}
+            _ => self.error(
+                node,
+                "unknown pragma",
+                "the pragmas with an effect are `passive(Id)` and `priority(N)`",
+            ),
+        }
+    }
+
+    fn passive(&mut self, identifier: NodeId) {
+        let is_named =
+            |name| matches!(self.tree[identifier].form, Form::Variable(written) if written == name);
+        match self.identifiers.iter().find(|&&(name, _)| is_named(name)) {
+            Some(&(_, head)) => {
+                self.rule.heads.get_mut(head).into_iter().for_each(|head| head.passive = true)
+            }
+            None => self.error(
+                identifier,
+                "no head has this identifier",
+                "mark the head, as in `leq(X, Y) # Id`",
+            ),
+        }
+    }
+
+    pub fn undeclared(&mut self, node: NodeId) {
+        let Some(functor) = functor_of(self.tree, node) else {
+            let help = "a constraint is an atom or a compound term; a variable cannot be called";
+            return self.error(node, "this is not a constraint", help);
+        };
+        let symbols = &self.heap.symbols;
+        let (name, written) = (symbols.name(functor.name()), indicator(functor, symbols));
+        let constraints =
+            self.meanings.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Constraint(_)));
+        let mut declared: Vec<_> = constraints.map(|(&functor, _)| functor).collect();
+        declared.sort();
+        let of_this_arity = declared.iter().filter(|other| other.arity() == functor.arity());
+        let names = of_this_arity
+            .map(|other| symbols.name(other.name()))
+            .chain(Builtin::names(functor.arity()));
+        let names: Vec<_> = names.collect();
+        let declare = format!("declare it with `:- chr_constraint {written}.`");
+        let help =
+            if let Some(&other) = declared.iter().find(|other| other.name() == functor.name()) {
+                format!(
+                    "`{}` is declared; mend the number of arguments, or {declare}",
+                    indicator(other, symbols)
+                )
+            } else if matches!((name, functor.arity()), ("member", 2)) {
+                format!("nothing backtracks here: use `memberchk/2`, or {declare}")
+            } else if let Some(nearest) = nearest(name, names) {
+                format!("did you mean `{nearest}`? If not, {declare}")
+            } else {
+                format!("it is not a built-in either; {declare}")
+            };
+        self.error(node, format!("undeclared constraint `{written}`"), help);
+    }
+
+    pub fn meaning(&self, node: NodeId) -> Option<Meaning> {
+        self.meanings.get(&functor_of(self.tree, node)?).copied()
+    }
+
+    pub fn shape(&self, node: NodeId) -> (&str, &'a [NodeId]) {
+        shape(self.tree, node, &self.heap.symbols)
+    }
+
+    pub fn error(&mut self, node: NodeId, message: impl Into<String>, help: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::error(self.tree[node].span, message).with_help(help));
+    }
+}

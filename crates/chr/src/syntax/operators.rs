@@ -1,0 +1,91 @@
+//! The operator table.
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Symbol, Symbols};
+
+#[derive(Clone, Debug, Default)]
+pub struct Operators {
+    prefix: FxHashMap<Symbol, Operator>,
+    infix: FxHashMap<Symbol, Operator>,
+    postfix: FxHashMap<Symbol, Operator>,
+}
+
+/// The priority of an operator, and the highest that its operands may have.
+#[derive(Clone, Copy, Debug)]
+pub struct Operator {
+    pub priority: u16,
+    pub left: u16,
+    pub right: u16,
+}
+
+/// Those of SWI-Prolog with `library(chr)` loaded.
+const STANDARD: &[(u16, &str, &str)] = &[
+    (1200, "xfx", ":- --> => @"),
+    (1200, "fx", ":- ?-"),
+    (1190, "xfx", "pragma"),
+    (1180, "xfx", "==> <=>"),
+    (1150, "fx", "chr_constraint chr_type chr_declaration constraints handler rules ?"),
+    (1150, "fx", "dynamic discontiguous initialization multifile table"),
+    (1130, "xfx", "--->"),
+    (1105, "xfy", "|"),
+    (1100, "xfy", ";"),
+    (1100, "xfx", "\\"),
+    (1050, "xfy", "-> *->"),
+    (1000, "xfy", ","),
+    (990, "xfx", ":="),
+    (900, "fy", "\\+"),
+    (700, "xfx", "< = =.. =@= \\=@= =:= =< == =\\= > >= @< @=< @> @>= \\= \\== as is"),
+    (600, "xfy", ":"),
+    (500, "yfx", "+ - /\\ \\/ #"),
+    (400, "yfx", "* / // mod rem << >> div rdiv xor"),
+    (200, "xfx", "**"),
+    (200, "xfy", "^"),
+    (200, "fy", "- + \\"),
+];
+
+impl Operators {
+    pub fn standard(symbols: &mut Symbols) -> Self {
+        let mut operators = Self::default();
+        for &(priority, kind, names) in STANDARD {
+            for name in names.split(' ') {
+                operators.declare(priority, kind, symbols.intern(name));
+            }
+        }
+        operators
+    }
+
+    /// `op/3`. Priority 0 removes the operator. Returns whether `kind` is one of `xfy` and its kin.
+    pub fn declare(&mut self, priority: u16, kind: &str, name: Symbol) -> bool {
+        let table = match kind {
+            "fx" | "fy" => &mut self.prefix,
+            "xfx" | "xfy" | "yfx" => &mut self.infix,
+            "xf" | "yf" => &mut self.postfix,
+            _ => return false,
+        };
+        if priority == 0 {
+            table.remove(&name);
+        } else {
+            let (left, right) = (!kind.starts_with('y'), !kind.ends_with('y'));
+            let (left, right) = (priority - u16::from(left), priority - u16::from(right));
+            table.insert(name, Operator { priority, left, right });
+        }
+        true
+    }
+
+    pub fn prefix(&self, name: Symbol) -> Option<Operator> {
+        self.prefix.get(&name).copied()
+    }
+
+    pub fn infix(&self, name: Symbol) -> Option<Operator> {
+        self.infix.get(&name).copied()
+    }
+
+    pub fn postfix(&self, name: Symbol) -> Option<Operator> {
+        self.postfix.get(&name).copied()
+    }
+
+    pub fn is_operator(&self, name: Symbol) -> bool {
+        [&self.prefix, &self.infix, &self.postfix].iter().any(|table| table.contains_key(&name))
+    }
+}

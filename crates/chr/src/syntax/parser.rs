@@ -1,0 +1,431 @@
+//! An operator-precedence parser. It never backtracks, and goes on at the next clause after a mistake.
+
+use acrwl_diagnostic::{Diagnostic, Sources, Span};
+
+use super::lexer::{Lexer, Token, TokenKind};
+use super::{Form, MAX_NESTING, Node, NodeId, Operators, Tree, deeper, is_symbol_character};
+use crate::builtin::Number;
+use crate::term::{MAX_ARITY, Symbol, Symbols};
+
+/// Reads clauses one by one, since each may declare operators for the next.
+pub struct Parser<'a> {
+    lexer: Lexer<'a>,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub tree: Tree,
+    pub root: NodeId,
+    /// The number in `3 :: Rule`.
+    pub priority: Option<NodeId>,
+}
+
+type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+impl<'a> Parser<'a> {
+    pub fn new(sources: &'a Sources, span: Span) -> Self {
+        Self { lexer: Lexer::new(sources, span) }
+    }
+
+    pub fn clause(
+        &mut self,
+        symbols: &mut Symbols,
+        operators: &Operators,
+    ) -> Option<Parsed<Clause>> {
+        self.read(symbols, operators, true)
+    }
+
+    /// Like a clause, but its full stop may be left out.
+    pub fn query(
+        &mut self,
+        symbols: &mut Symbols,
+        operators: &Operators,
+    ) -> Option<Parsed<Clause>> {
+        self.read(symbols, operators, false)
+    }
+
+    fn read(
+        &mut self,
+        symbols: &mut Symbols,
+        operators: &Operators,
+        is_clause: bool,
+    ) -> Option<Parsed<Clause>> {
+        let tokens = match self.lexer.clause(symbols) {
+            Ok(tokens) if tokens[0].kind == TokenKind::EndOfText => return None,
+            Ok(tokens) => tokens,
+            Err(error) => return Some(Err(error.into())),
+        };
+        let (bar, text, tree) = (symbols.intern("|"), self.lexer.text, Tree::default());
+        Some(
+            Reader { text, tokens: &tokens, at: 0, symbols, operators, bar, tree, nesting: 0 }
+                .clause(is_clause),
+        )
+    }
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    /// The last one ends the clause, and is never passed.
+    tokens: &'a [Token],
+    at: usize,
+    symbols: &'a Symbols,
+    operators: &'a Operators,
+    bar: Symbol,
+    tree: Tree,
+    nesting: u32,
+}
+
+/// Which punctuation ends a term instead of being an operator.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Context {
+    Free,
+    Argument,
+    Element,
+}
+
+impl<'a> Reader<'a> {
+    fn clause(mut self, is_clause: bool) -> Parsed<Clause> {
+        let priority = if is_clause { self.rule_priority()? } else { None };
+        let root = self.term(1200, Context::Free)?;
+        match self.peek(0).kind {
+            TokenKind::EndOfText if is_clause => {
+                let error = Diagnostic::error(self.previous(), "the last clause has no full stop");
+                Err(error.with_help("end it with `.`").into())
+            }
+            TokenKind::FullStop | TokenKind::EndOfText => {
+                Ok(Clause { tree: self.tree, root, priority })
+            }
+            _ => Err(self.misplaced("an operator or a full stop").into()),
+        }
+    }
+
+    /// `3 ::` before a rule. If the file has made `::` an operator, only before a rule's name.
+    fn rule_priority(&mut self) -> Parsed<Option<NodeId>> {
+        let sign = usize::from(self.is_name(0, "-"));
+        let (TokenKind::Number(_), TokenKind::Name(colons)) =
+            (&self.peek(sign).kind, &self.peek(sign + 1).kind)
+        else {
+            return Ok(None);
+        };
+        if !self.is_name(sign + 1, "::")
+            || (self.operators.infix(*colons).is_some() && !self.is_name(sign + 3, "@"))
+        {
+            return Ok(None);
+        }
+        let (priority, _) = self.primary(0, Context::Free)?;
+        self.advance();
+        Ok(Some(priority))
+    }
+
+    fn term(&mut self, limit: u16, context: Context) -> Parsed<NodeId> {
+        if self.nesting > MAX_NESTING {
+            return Err(too_deep(self.peek(0).span));
+        }
+        self.nesting += 1;
+        let term = deeper(|| self.operations(limit, context));
+        self.nesting -= 1;
+        term
+    }
+
+    fn operations(&mut self, limit: u16, context: Context) -> Parsed<NodeId> {
+        let (mut left, mut priority) = self.primary(limit, context)?;
+        loop {
+            let name = match self.peek(0).kind {
+                TokenKind::Name(name) => name,
+                TokenKind::QuotedName(name) if name != Symbol::COMMA => name,
+                TokenKind::Punctuation(',') if context == Context::Free => Symbol::COMMA,
+                TokenKind::Punctuation('|') if context != Context::Element => self.bar,
+                _ => return Ok(left),
+            };
+            let fits = |operator: &super::operators::Operator| {
+                operator.priority <= limit && priority <= operator.left
+            };
+            let (infix, postfix) = (
+                self.operators.infix(name).filter(fits),
+                self.operators.postfix(name).filter(fits),
+            );
+            let start = self.tree[left].span;
+            let (operator, operands) = match (infix, postfix) {
+                (Some(infix), _) if postfix.is_none() || self.starts_term(1) => {
+                    self.advance();
+                    (infix, vec![left, self.term(infix.right, context)?])
+                }
+                (_, Some(postfix)) => {
+                    self.advance();
+                    (postfix, vec![left])
+                }
+                _ => return Ok(left),
+            };
+            (left, priority) =
+                (self.node(Form::Compound(name, operands), start)?, operator.priority);
+        }
+    }
+
+    /// A term without infix or postfix operators at its top, and its priority.
+    fn primary(&mut self, limit: u16, context: Context) -> Parsed<(NodeId, u16)> {
+        if !matches!(self.peek(0).kind, TokenKind::Name(_)) && !self.starts_term(0) {
+            return Err(self.expected("a term").into());
+        }
+        let token = self.advance();
+        let node = match token.kind {
+            TokenKind::Name(name) if !self.opens_arguments(0) => {
+                return self.after_name(name, token.span, limit, context);
+            }
+            TokenKind::Name(name) | TokenKind::QuotedName(name) => {
+                self.compound(name, token.span)?
+            }
+            TokenKind::Number(ref number) => self.node(Form::Number(number.clone()), token.span)?,
+            TokenKind::Text(content) => self.node(Form::Text(content), token.span)?,
+            TokenKind::Variable(name) => {
+                let variable = self.node(Form::Variable(name), token.span)?;
+                self.applied(variable)?
+            }
+            TokenKind::Punctuation('[') if self.eat(']') => {
+                self.compound(Symbol::NIL, token.span)?
+            }
+            TokenKind::Punctuation('[') => self.list(token.span)?,
+            TokenKind::Punctuation('{') if self.eat('}') => {
+                self.compound(Symbol::CURLY, token.span)?
+            }
+            TokenKind::Punctuation('{') => {
+                let inner = self.term(1200, Context::Free)?;
+                self.close('}', token.span, "`}`")?;
+                self.node(Form::Compound(Symbol::CURLY, vec![inner]), token.span)?
+            }
+            _ => {
+                let inner = self.term(1200, Context::Free)?;
+                self.close(')', token.span, "`)`")?;
+                self.tree.nodes[inner.0 as usize].span = token.span.to(self.previous());
+                self.applied(inner)?
+            }
+        };
+        Ok((node, 0))
+    }
+
+    /// A negative number, an abstraction, a prefix operator with its operand, or an atom.
+    fn after_name(
+        &mut self,
+        name: Symbol,
+        start: Span,
+        limit: u16,
+        context: Context,
+    ) -> Parsed<(NodeId, u16)> {
+        let next = self.peek(0);
+        let (form, priority) = match (&next.kind, self.operators.prefix(name)) {
+            (TokenKind::Number(number), _) if name == Symbol::MINUS && !next.is_apart => {
+                self.advance();
+                (Form::Number(Number::negated(number)), 0)
+            }
+            (&TokenKind::Variable(binder), _)
+                if self.symbols.name(name) == "\\" && self.is_name(1, "^") =>
+            {
+                self.at += 2;
+                (Form::Lambda(binder, self.term(200, context)?), 200.min(limit))
+            }
+            (_, Some(prefix)) if self.starts_term(0) => {
+                // As in SWI-Prolog, `X = \+ a` needs no brackets.
+                let operand = self.term(prefix.right.min(limit), context)?;
+                (Form::Compound(name, vec![operand]), prefix.priority.min(limit))
+            }
+            _ => (Form::Compound(name, Vec::new()), 0),
+        };
+        Ok((self.node(form, start)?, priority))
+    }
+
+    fn compound(&mut self, name: Symbol, start: Span) -> Parsed<NodeId> {
+        let arguments = if self.opens_arguments(0) { self.arguments()? } else { Vec::new() };
+        self.node(Form::Compound(name, arguments), start)
+    }
+
+    fn applied(&mut self, function: NodeId) -> Parsed<NodeId> {
+        if !self.opens_arguments(0) {
+            return Ok(function);
+        }
+        let arguments = self.arguments()?;
+        self.node(Form::Application(function, arguments), self.tree[function].span)
+    }
+
+    fn arguments(&mut self) -> Parsed<Vec<NodeId>> {
+        let opening = self.advance().span;
+        let arguments = self.sequence(Context::Argument)?;
+        self.close(')', opening, "`,` or `)`")?;
+        if arguments.len() >= MAX_ARITY {
+            return Err(Diagnostic::error(
+                opening,
+                format!("a term has fewer than {MAX_ARITY} arguments"),
+            )
+            .into());
+        }
+        Ok(arguments)
+    }
+
+    fn list(&mut self, opening: Span) -> Parsed<NodeId> {
+        let elements = self.sequence(Context::Element)?;
+        let tail = if self.eat('|') { Some(self.term(1200, Context::Element)?) } else { None };
+        self.close(']', opening, if tail.is_some() { "`]`" } else { "`,`, `|` or `]`" })?;
+        self.node(Form::List(elements, tail), opening)
+    }
+
+    fn sequence(&mut self, context: Context) -> Parsed<Vec<NodeId>> {
+        let mut terms = vec![self.term(1200, context)?];
+        while self.eat(',') {
+            terms.push(self.term(1200, context)?);
+        }
+        Ok(terms)
+    }
+
+    fn close(&mut self, bracket: char, opening: Span, wanted: &str) -> Parsed<()> {
+        if self.eat(bracket) {
+            return Ok(());
+        }
+        let error = self.misplaced(wanted);
+        let is_end = matches!(
+            self.peek(0).kind,
+            TokenKind::FullStop | TokenKind::EndOfText | TokenKind::Punctuation(_)
+        );
+        Err(if is_end { error.with_label(opening, "this bracket is still open") } else { error }
+            .into())
+    }
+
+    /// A node that reaches from `start` to the last token read.
+    fn node(&mut self, form: Form, start: Span) -> Parsed<NodeId> {
+        let (children, other): (&[NodeId], _) = match &form {
+            Form::Compound(_, arguments) => (arguments, None),
+            Form::List(elements, tail) => (elements, *tail),
+            Form::Lambda(_, body) => (&[], Some(*body)),
+            Form::Application(function, arguments) => (arguments, Some(*function)),
+            Form::Variable(_) | Form::Number(_) | Form::Text(_) => (&[], None),
+        };
+        let depth = children
+            .iter()
+            .chain(&other)
+            .map(|&child| self.tree[child].depth + 1)
+            .max()
+            .unwrap_or(0);
+        if depth > MAX_NESTING {
+            return Err(too_deep(self.previous()));
+        }
+        self.tree.nodes.push(Node { form, span: start.to(self.previous()), depth });
+        Ok(NodeId(self.tree.nodes.len() as u32 - 1))
+    }
+
+    fn starts_term(&self, ahead: usize) -> bool {
+        match self.peek(ahead).kind {
+            TokenKind::Name(name) => {
+                let follows_operand =
+                    self.operators.infix(name).or(self.operators.postfix(name)).is_some();
+                !follows_operand
+                    || self.operators.prefix(name).is_some()
+                    || self.opens_arguments(ahead + 1)
+            }
+            TokenKind::Punctuation(mark) => matches!(mark, '(' | '[' | '{'),
+            TokenKind::FullStop | TokenKind::EndOfText => false,
+            _ => true,
+        }
+    }
+
+    fn opens_arguments(&self, ahead: usize) -> bool {
+        self.peek(ahead).kind == TokenKind::Punctuation('(') && !self.peek(ahead).is_apart
+    }
+
+    fn is_name(&self, ahead: usize, text: &str) -> bool {
+        matches!(self.peek(ahead).kind, TokenKind::Name(name) if self.symbols.name(name) == text)
+    }
+
+    fn peek(&self, ahead: usize) -> &'a Token {
+        &self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+    }
+
+    fn previous(&self) -> Span {
+        self.tokens[self.at.saturating_sub(1)].span
+    }
+
+    fn advance(&mut self) -> &'a Token {
+        let token = self.peek(0);
+        self.at = (self.at + 1).min(self.tokens.len() - 1);
+        token
+    }
+
+    fn eat(&mut self, mark: char) -> bool {
+        let found = self.peek(0).kind == TokenKind::Punctuation(mark);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn expected(&self, wanted: &str) -> Diagnostic {
+        let token = self.peek(0);
+        let (span, found) = match token.kind {
+            TokenKind::EndOfText => (self.previous(), "the end of the text".to_owned()),
+            TokenKind::FullStop => (token.span, "the full stop".to_owned()),
+            _ => (
+                token.span,
+                format!("`{}`", self.text[token.span.range()].chars().take(40).collect::<String>()),
+            ),
+        };
+        Diagnostic::error(span, format!("expected {wanted}, found {found}"))
+    }
+
+    /// The error for a token after a complete term, with its likeliest cause.
+    fn misplaced(&self, wanted: &str) -> Diagnostic {
+        let (token, last) = (self.peek(0), &self.tokens[self.at.saturating_sub(1)]);
+        let is_symbolic = |name| self.symbols.name(name).starts_with(is_symbol_character);
+        match (&last.kind, &token.kind) {
+            (_, &TokenKind::Name(name)) if self.operators.infix(name).is_some() => {
+                let name = self.symbols.name(name);
+                Diagnostic::error(
+                    token.span,
+                    format!("`{name}` cannot follow the operator before it"),
+                )
+                .with_help("their priorities clash; add brackets to show which applies first")
+            }
+            (_, &TokenKind::Name(name)) if is_symbolic(name) => {
+                self.unknown_operator(name, token.span, "xfx")
+            }
+            (&TokenKind::Name(name), _)
+                if is_symbolic(name)
+                    && self.starts_term(0)
+                    && !self.operators.is_operator(name) =>
+            {
+                self.unknown_operator(name, last.span, "fy")
+            }
+            _ if token.starts_line && self.starts_term(0) => self
+                .expected(wanted)
+                .with_label(last.span, "is a full stop or a comma missing after this?"),
+            (_, &TokenKind::Name(name)) if self.starts_term(1) && !self.opens_arguments(1) => {
+                self.unknown_operator(name, token.span, "xfx")
+            }
+            (TokenKind::Name(_) | TokenKind::Variable(_), TokenKind::Punctuation('(')) => self
+                .expected(wanted)
+                .with_help("no space may stand between a name and its arguments"),
+            _ if self.starts_term(0) => {
+                self.expected(wanted).with_help("a comma or an operator is missing before it")
+            }
+            _ => self.expected(wanted),
+        }
+    }
+
+    fn unknown_operator(&self, name: Symbol, span: Span, kind: &str) -> Diagnostic {
+        let name = self.symbols.name(name);
+        let priority = if kind == "fy" { 200 } else { 700 };
+        let help = match name {
+            "<=" => "write `=<`".to_owned(),
+            "::" => "a rule's priority is a whole number, as in `3 :: name @ Rule`; for other uses declare `::` with `op/3`".to_owned(),
+            "<==>" | "<->" | "<==" | "⇔" | "⟺" => "a simplification rule is written with `<=>`".to_owned(),
+            "⇒" | "⟹" => "a propagation rule is written with `==>`".to_owned(),
+            _ if name.starts_with('.') && name != ".." => "a space or a line break must follow a full stop".to_owned(),
+            "=\\" | "==\\" | "=-" | "=+" | "*-" | "+-" | "--" | ">-" | "<-" => {
+                format!("if two operators are meant, put a space between them; else declare it: `:- op({priority}, {kind}, {name}).`")
+            }
+            _ => format!("declare it before its first use: `:- op({priority}, {kind}, {name}).`"),
+        };
+        Diagnostic::error(span, format!("unknown operator `{name}`")).with_help(help)
+    }
+}
+
+fn too_deep(span: Span) -> Box<Diagnostic> {
+    let error =
+        Diagnostic::error(span, format!("this term is nested more than {MAX_NESTING} deep"));
+    error
+        .with_help("each operator of a chain counts as a level; a list may be of any length")
+        .into()
+}

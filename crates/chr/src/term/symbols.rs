@@ -1,0 +1,60 @@
+//! The names of atoms and functors, and the contents of strings.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(pub(super) u32);
+
+#[derive(Clone, Debug)]
+pub struct Symbols {
+    names: Vec<Arc<str>>,
+    numbers: FxHashMap<Arc<str>, Symbol>,
+}
+
+impl Symbol {
+    pub const LAMBDA: Self = Self(0);
+    pub const APPLY: Self = Self(1);
+    pub(super) const FLOAT: Self = Self(2);
+    pub(super) const BIG: Self = Self(3);
+    pub const NIL: Self = Self(4);
+    pub const CONS: Self = Self(5);
+    pub const COMMA: Self = Self(6);
+    pub const CURLY: Self = Self(7);
+    pub const EQUALS: Self = Self(8);
+    pub const LESS: Self = Self(9);
+    pub const GREATER: Self = Self(10);
+    pub const MINUS: Self = Self(11);
+}
+
+/// Those that no text can name, in the order of the constants.
+const RESERVED: [&str; 4] = ["<lambda>", "<apply>", "<float>", "<integer>"];
+const PREDEFINED: [&str; 8] = ["[]", "[|]", ",", "{}", "=", "<", ">", "-"];
+
+impl Symbols {
+    pub fn intern(&mut self, name: &str) -> Symbol {
+        if let Some(&symbol) = self.numbers.get(name) {
+            return symbol;
+        }
+        let (name, symbol) = (Arc::<str>::from(name), Symbol(self.names.len() as u32));
+        self.names.push(name.clone());
+        self.numbers.insert(name, symbol);
+        symbol
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.names[symbol.0 as usize]
+    }
+}
+
+impl Default for Symbols {
+    fn default() -> Self {
+        let mut symbols =
+            Self { names: RESERVED.map(Arc::from).into(), numbers: FxHashMap::default() };
+        for name in PREDEFINED {
+            symbols.intern(name);
+        }
+        symbols
+    }
+}

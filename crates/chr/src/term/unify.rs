@@ -1,0 +1,96 @@
+//! Unification, with the occurs check and the scopes of variables. This is the first-order part;
+//! whatever involves a binder or an application goes to `pattern`.
+
+use smallvec::SmallVec;
+
+use super::visited::Visited;
+use super::{Address, Flags, Heap, Kind, Term};
+
+pub(super) type Pairs = SmallVec<[(Term, Term); 16]>;
+
+impl Heap {
+    /// Makes two terms equal, or postpones what lies outside the pattern fragment. After a failure
+    /// some bindings may remain, so a caller that goes on sets a mark first.
+    #[inline]
+    pub fn unify(&mut self, left: Term, right: Term) -> bool {
+        self.unify_above(left, right, 0)
+    }
+
+    /// Like `unify`, but of two variables it binds one from `boundary` on, if it can.
+    #[inline]
+    pub fn unify_above(&mut self, left: Term, right: Term, boundary: Address) -> bool {
+        let (left, right) = (self.deref(left), self.deref(right));
+        if left.is_variable()
+            && self.flags(right) == Flags::NONE
+            && self.postponed.equations.is_empty()
+        {
+            self.assign(left.address(), right);
+            return true;
+        }
+        self.unify_all(left, right, boundary)
+    }
+
+    fn unify_all(&mut self, left: Term, right: Term, boundary: Address) -> bool {
+        let mut visited = Visited::default();
+        let mut pairs = Pairs::new();
+        pairs.push((left, right));
+        while let Some((left, right)) = pairs.pop().or_else(|| self.resume_equation()) {
+            let (left, right) = (self.deref(left), self.deref(right));
+            let holds = match (left.kind(), right.kind()) {
+                _ if left == right => true,
+                (Kind::Higher(_), _) | (_, Kind::Higher(_)) => {
+                    self.unify_higher(left, right, boundary, &mut pairs)
+                }
+                (Kind::Variable(left), Kind::Variable(right)) => {
+                    self.merge(left, right, boundary);
+                    true
+                }
+                (Kind::Variable(variable), _) => self.bind(variable, right),
+                (_, Kind::Variable(variable)) => self.bind(variable, left),
+                (Kind::Compound(_), Kind::Compound(_)) => {
+                    !visited.is_new((left, right)) || self.decompose(left, right, &mut pairs)
+                }
+                (Kind::Boxed(_), Kind::Boxed(_)) => self.words(left) == self.words(right),
+                _ => false,
+            };
+            if !holds {
+                self.postponed.ready.clear();
+                return false;
+            }
+        }
+        true
+    }
+
+    pub(super) fn decompose(&self, left: Term, right: Term, pairs: &mut Pairs) -> bool {
+        let alike = self.functor(left) == self.functor(right);
+        if alike {
+            let arguments = self.arguments(left).iter().zip(self.arguments(right));
+            pairs.extend(arguments.rev().map(|(&left, &right)| (left, right)));
+        }
+        alike
+    }
+
+    /// Binds the variable with fewer watchers, since those must be indexed anew; else the younger.
+    fn merge(&mut self, left: Address, right: Address, boundary: Address) {
+        let weight =
+            |variable| (variable < boundary, self.watchers(variable).len, !self.serial(variable));
+        let (from, to) = if weight(left) < weight(right) { (left, right) } else { (right, left) };
+        self.narrow_scope(to, self.scope(from));
+        self.assign(from, Term::variable(to));
+    }
+
+    /// Binds a variable to a term that is neither a variable nor a redex.
+    pub(super) fn bind(&mut self, variable: Address, value: Term) -> bool {
+        let scope = self.scope(variable);
+        let survey = self.survey(value, scope);
+        if survey.reducible {
+            return self.solve_pattern(variable, &[], value);
+        }
+        if survey.out_of_scope || self.openness(value) > 0 || survey.variables.contains(&variable) {
+            return false;
+        }
+        survey.variables.iter().for_each(|&inner| self.narrow_scope(inner, scope));
+        self.assign(variable, value);
+        true
+    }
+}
