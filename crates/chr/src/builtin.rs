@@ -1,18 +1,24 @@
 //! The built-in goals. Each succeeds at most once.
 
 mod arithmetic;
+mod choice;
 mod evaluate;
 mod fault;
 mod format;
 mod lists;
+mod names;
 mod number;
+mod sets;
 mod terms;
+mod text;
 
 use std::cmp::Ordering;
 
 pub use arithmetic::{Binary, Unary};
+pub use choice::Several;
 pub use fault::Fault;
 pub use number::Number;
+pub use sets::Set;
 
 use crate::syntax::Operators;
 use crate::term::{Address, Heap, Kind, Names, Style, Symbol, Term};
@@ -22,6 +28,10 @@ pub enum Builtin {
     Fail,
     Unify,
     NotUnifiable,
+    /// `?=`
+    Decided,
+    /// `=@=`, or its negation.
+    Variant(bool),
     Is,
     /// Between the values of expressions.
     Arithmetic(Relation),
@@ -35,18 +45,26 @@ pub enum Builtin {
     CopyTerm,
     TermVariables,
     Succ,
+    Plus,
     Length,
     Append,
     Memberchk,
     Reverse,
     Sort,
     Msort,
+    SortBy,
     Keysort,
     Nth(usize),
     Last,
     SumList,
     MinList,
     MaxList,
+    Numlist,
+    Member(Several),
+    Select(Several),
+    Between(Several),
+    Set(Set),
+    Text(text::Text),
     Output(Output),
 }
 
@@ -86,67 +104,6 @@ pub enum Output {
     Format,
 }
 
-const TABLE: &[(&str, usize, Builtin)] = &[
-    ("fail", 0, Builtin::Fail),
-    ("false", 0, Builtin::Fail),
-    ("=", 2, Builtin::Unify),
-    ("unify_with_occurs_check", 2, Builtin::Unify),
-    ("\\=", 2, Builtin::NotUnifiable),
-    ("is", 2, Builtin::Is),
-    ("=:=", 2, Builtin::Arithmetic(Relation::Equal)),
-    ("=\\=", 2, Builtin::Arithmetic(Relation::Unequal)),
-    ("<", 2, Builtin::Arithmetic(Relation::Less)),
-    ("=<", 2, Builtin::Arithmetic(Relation::AtMost)),
-    (">", 2, Builtin::Arithmetic(Relation::Greater)),
-    (">=", 2, Builtin::Arithmetic(Relation::AtLeast)),
-    ("==", 2, Builtin::Order(Relation::Equal)),
-    ("\\==", 2, Builtin::Order(Relation::Unequal)),
-    ("@<", 2, Builtin::Order(Relation::Less)),
-    ("@=<", 2, Builtin::Order(Relation::AtMost)),
-    ("@>", 2, Builtin::Order(Relation::Greater)),
-    ("@>=", 2, Builtin::Order(Relation::AtLeast)),
-    ("compare", 3, Builtin::Compare),
-    ("var", 1, Builtin::Type(Type::Var)),
-    ("nonvar", 1, Builtin::Type(Type::Nonvar)),
-    ("ground", 1, Builtin::Type(Type::Ground)),
-    ("atom", 1, Builtin::Type(Type::Atom)),
-    ("atomic", 1, Builtin::Type(Type::Atomic)),
-    ("number", 1, Builtin::Type(Type::Number)),
-    ("integer", 1, Builtin::Type(Type::Integer)),
-    ("float", 1, Builtin::Type(Type::Float)),
-    ("string", 1, Builtin::Type(Type::String)),
-    ("compound", 1, Builtin::Type(Type::Compound)),
-    ("callable", 1, Builtin::Type(Type::Callable)),
-    ("is_list", 1, Builtin::Type(Type::List)),
-    ("functor", 3, Builtin::Functor),
-    ("arg", 3, Builtin::Arg),
-    ("=..", 2, Builtin::Univ),
-    ("copy_term", 2, Builtin::CopyTerm),
-    ("term_variables", 2, Builtin::TermVariables),
-    ("succ", 2, Builtin::Succ),
-    ("length", 2, Builtin::Length),
-    ("append", 3, Builtin::Append),
-    ("memberchk", 2, Builtin::Memberchk),
-    ("reverse", 2, Builtin::Reverse),
-    ("sort", 2, Builtin::Sort),
-    ("msort", 2, Builtin::Msort),
-    ("keysort", 2, Builtin::Keysort),
-    ("nth0", 3, Builtin::Nth(0)),
-    ("nth1", 3, Builtin::Nth(1)),
-    ("last", 2, Builtin::Last),
-    ("sum_list", 2, Builtin::SumList),
-    ("min_list", 2, Builtin::MinList),
-    ("max_list", 2, Builtin::MaxList),
-    ("write", 1, Builtin::Output(Output::Write)),
-    ("writeln", 1, Builtin::Output(Output::WriteLine)),
-    ("print", 1, Builtin::Output(Output::WriteQuoted)),
-    ("writeq", 1, Builtin::Output(Output::WriteQuoted)),
-    ("nl", 0, Builtin::Output(Output::NewLine)),
-    ("tab", 1, Builtin::Output(Output::Tab)),
-    ("format", 1, Builtin::Output(Output::Format)),
-    ("format", 2, Builtin::Output(Output::Format)),
-];
-
 /// What a built-in works on.
 pub struct Context<'a> {
     pub heap: &'a mut Heap,
@@ -159,20 +116,25 @@ pub struct Context<'a> {
 pub type Outcome = Result<bool, Fault>;
 
 impl Builtin {
-    pub fn named(name: &str, arity: usize) -> Option<Self> {
-        TABLE.iter().find(|entry| (entry.0, entry.1) == (name, arity)).map(|entry| entry.2)
-    }
-
-    pub fn names<'a>(arity: usize) -> impl Iterator<Item = &'a str> {
-        TABLE.iter().filter(move |entry| entry.1 == arity).map(|entry| entry.0)
-    }
-
     /// Whether it leaves no binding and no output behind.
     pub fn is_test(self) -> bool {
         matches!(
             self,
-            Self::Fail | Self::NotUnifiable | Self::Arithmetic(_) | Self::Order(_) | Self::Type(_)
+            Self::Fail
+                | Self::NotUnifiable
+                | Self::Decided
+                | Self::Variant(_)
+                | Self::Arithmetic(_)
+                | Self::Order(_)
+                | Self::Type(_)
         )
+    }
+
+    /// Makes it the last goal before a commitment, so that only its first solution counts.
+    pub fn commit(&mut self) {
+        if let Self::Member(several) | Self::Select(several) | Self::Between(several) = self {
+            *several = Several::TakeFirst;
+        }
     }
 }
 
@@ -186,6 +148,17 @@ impl Relation {
             Self::AtMost => order.is_le(),
             Self::Greater => order.is_gt(),
             Self::AtLeast => order.is_ge(),
+        }
+    }
+
+    /// The relation with its sides exchanged.
+    pub fn converse(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+            Self::Equal | Self::Unequal => self,
         }
     }
 
@@ -213,13 +186,9 @@ impl Context<'_> {
         match builtin {
             Builtin::Fail => Ok(false),
             Builtin::Unify => self.unify(first, second),
-            Builtin::NotUnifiable => {
-                let mark = self.heap.mark();
-                let unifies = self.heap.unify(first, second);
-                let is_undecided = unifies && self.heap.has_postponed(mark);
-                self.heap.undo(mark);
-                if is_undecided { Err(Fault::Undecided) } else { Ok(!unifies) }
-            }
+            Builtin::NotUnifiable => self.differ(first, second),
+            Builtin::Decided => Ok(self.heap.equal(first, second) || self.differ(first, second)?),
+            Builtin::Variant(expected) => Ok(self.are_variants(first, second) == expected),
             Builtin::Is => {
                 let value = self.heap.evaluate(second)?;
                 self.unify_number(first, &value)
@@ -243,11 +212,13 @@ impl Context<'_> {
             Builtin::CopyTerm => self.copy_term(first, second),
             Builtin::TermVariables => self.term_variables(first, second),
             Builtin::Succ => self.succ(first, second),
+            Builtin::Plus => self.plus(first, second, third),
             Builtin::Length => self.length(first, second),
             Builtin::Append => self.append(first, second, third),
             Builtin::Memberchk => self.memberchk(first, second),
             Builtin::Reverse => self.reverse(first, second),
             Builtin::Sort | Builtin::Msort => self.sort(first, second, builtin == Builtin::Sort),
+            Builtin::SortBy => self.sort_by(first, second, third, arguments[3]),
             Builtin::Keysort => self.keysort(first, second),
             Builtin::Nth(base) => self.nth(base, first, second, third),
             Builtin::Last => {
@@ -256,6 +227,12 @@ impl Context<'_> {
             Builtin::SumList => self.fold(Binary::Add, first, second),
             Builtin::MinList => self.fold(Binary::Min, first, second),
             Builtin::MaxList => self.fold(Binary::Max, first, second),
+            Builtin::Numlist => self.numlist(first, second, third),
+            Builtin::Member(several) => self.select(first, second, None, several),
+            Builtin::Select(several) => self.select(first, second, Some(third), several),
+            Builtin::Between(several) => self.between([first, second], third, several),
+            Builtin::Set(builtin) => self.set_builtin(builtin, [first, second, third]),
+            Builtin::Text(builtin) => self.text_builtin(builtin, arguments),
             Builtin::Output(output) => self.print(output, first, second).map(|()| true),
         }
     }
@@ -283,6 +260,15 @@ impl Context<'_> {
 
     fn unify(&mut self, left: Term, right: Term) -> Outcome {
         Ok(self.heap.unify_above(left, right, self.boundary))
+    }
+
+    /// `\=`
+    fn differ(&mut self, left: Term, right: Term) -> Outcome {
+        let mark = self.heap.mark();
+        let unifies = self.heap.unify(left, right);
+        let is_undecided = unifies && self.heap.has_postponed(mark);
+        self.heap.undo(mark);
+        if is_undecided { Err(Fault::Undecided) } else { Ok(!unifies) }
     }
 
     fn unify_number(&mut self, term: Term, number: &Number) -> Outcome {

@@ -7,7 +7,7 @@ mod quoted;
 
 use acrwl_diagnostic::Span;
 
-pub use lexer::{is_symbol_character, starts_atom};
+pub use lexer::{is_symbol_character, read_number, starts_atom};
 pub use operators::Operators;
 pub use parser::{Clause, Parser};
 

@@ -16,6 +16,8 @@ pub enum Fault {
     /// An operation without a result, in words.
     Arithmetic(&'static str),
     Format(&'static str),
+    /// A built-in that would need backtracking.
+    SeveralSolutions,
     NoNormalForm,
     Memory,
 }

@@ -1,7 +1,7 @@
 //! `format/1` and `format/2`.
 
 use super::{Context, Fault, Number};
-use crate::term::{Kind, Style, Term};
+use crate::term::{Style, Term};
 
 const MAX_WIDTH: usize = 10_000;
 
@@ -101,29 +101,6 @@ impl Context<'_> {
                 "it knows only `~w ~a ~p ~q ~s ~c ~d ~D ~f ~e ~i ~n ~t ~| ~+ ~~`",
             )),
         }
-    }
-
-    /// An atom, a string, or a list of characters or their codes.
-    fn text(&mut self, term: Term) -> Result<String, Fault> {
-        let term = self.instantiated(term)?;
-        match term.kind() {
-            Kind::Atom(name) | Kind::Text(name) if term != Term::NIL => {
-                Ok(self.heap.symbols.name(name).to_owned())
-            }
-            _ => {
-                self.proper_list(term)?.into_iter().map(|element| self.character(element)).collect()
-            }
-        }
-    }
-
-    fn character(&mut self, term: Term) -> Result<char, Fault> {
-        let term = self.instantiated(term)?;
-        let character = match term.kind() {
-            Kind::Integer(code) => u32::try_from(code).ok().and_then(char::from_u32),
-            Kind::Atom(name) => self.heap.symbols.name(name).parse().ok(),
-            _ => None,
-        };
-        character.ok_or(Fault::Type("a character", term))
     }
 }
 

@@ -92,6 +92,47 @@ impl Context<'_> {
         self.unify_list(sorted, &elements, Term::NIL)
     }
 
+    /// `sort/4`
+    pub(super) fn sort_by(&mut self, key: Term, order: Term, list: Term, sorted: Term) -> Outcome {
+        let position = self.size(key)?.ok_or(Fault::Type("a position", key))?;
+        let (descends, drops_repeats) = match &*self.text(order)? {
+            "@<" => (false, true),
+            "@=<" => (false, false),
+            "@>" => (true, true),
+            "@>=" => (true, false),
+            _ => return Err(Fault::Type("`@<`, `@=<`, `@>` or `@>=`", order)),
+        };
+        let mut keyed = Vec::new();
+        for element in self.sortable(list)? {
+            let mut key = element;
+            if position > 0 {
+                key = self.heap.variable();
+                if !self.arg(Term::count(position), element, key)? {
+                    return Err(Fault::Type("a term with that many arguments", element));
+                }
+            }
+            keyed.push((key, element));
+        }
+        keyed.sort_by(|left, right| match descends {
+            true => self.heap.compare(right.0, left.0),
+            false => self.heap.compare(left.0, right.0),
+        });
+        keyed.dedup_by(|left, right| drops_repeats && self.heap.equal(left.0, right.0));
+        let elements: Vec<_> = keyed.into_iter().map(|(_, element)| element).collect();
+        self.unify_list(sorted, &elements, Term::NIL)
+    }
+
+    pub(super) fn numlist(&mut self, low: Term, high: Term, list: Term) -> Outcome {
+        let low = self.integer(low)?;
+        let distance = Binary::Subtract.apply(&self.integer(high)?, &low)?;
+        let distance = self.heap.number(&distance);
+        let Some(distance) = self.size(distance)? else { return Ok(false) };
+        let low = low.integer()?;
+        let numbers = (0..=distance).map(|step| self.heap.number(&Number::Integer(low + step)));
+        let numbers: Vec<_> = numbers.collect();
+        self.unify_list(list, &numbers, Term::NIL)
+    }
+
     pub(super) fn keysort(&mut self, list: Term, sorted: Term) -> Outcome {
         let mut pairs = self.sortable(list)?;
         for pair in &mut pairs {
@@ -135,7 +176,7 @@ impl Context<'_> {
     }
 
     /// Elements that no comparison can fail to reduce, which would make the order inconsistent.
-    fn sortable(&mut self, list: Term) -> Result<Vec<Term>, Fault> {
+    pub(super) fn sortable(&mut self, list: Term) -> Result<Vec<Term>, Fault> {
         let list = self.heap.normalize(list);
         self.heap.fault.take().map_or_else(|| self.proper_list(list), Err)
     }
@@ -146,7 +187,7 @@ impl Context<'_> {
         is_cell.then(|| (self.heap.argument(list, 0), self.heap.argument(list, 1)))
     }
 
-    fn unify_list(&mut self, term: Term, elements: &[Term], tail: Term) -> Outcome {
+    pub(super) fn unify_list(&mut self, term: Term, elements: &[Term], tail: Term) -> Outcome {
         let list = self.heap.list(elements, tail);
         self.unify(term, list)
     }

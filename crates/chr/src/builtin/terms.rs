@@ -3,8 +3,8 @@
 use num_traits::Signed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Context, Fault, Number, Outcome, Type};
-use crate::term::{Flags, Kind, MAX_ARITY, Term, Visit};
+use super::{Binary, Context, Fault, Number, Outcome, Type};
+use crate::term::{Flags, Heap, Kind, MAX_ARITY, Term, Visit};
 
 impl Context<'_> {
     pub(super) fn has_type(&mut self, term: Term, wanted: Type) -> bool {
@@ -69,12 +69,8 @@ impl Context<'_> {
 
     pub(super) fn copy_term(&mut self, original: Term, copy: Term) -> Outcome {
         let mut renaming = FxHashMap::default();
-        let renamed = self.heap.rewrite(original, |heap, term, _| match heap.deref(term) {
-            term if term.is_variable() => {
-                Visit::Replace(*renaming.entry(term).or_insert_with(|| heap.variable()))
-            }
-            term if heap.flags(term).any(Flags::UNSETTLED) => Visit::Enter(term),
-            term => Visit::Replace(term),
+        let renamed = self.rename(original, |heap, variable| {
+            *renaming.entry(variable).or_insert_with(|| heap.variable())
         });
         self.unify(copy, renamed)
     }
@@ -97,6 +93,35 @@ impl Context<'_> {
             }
             _ => Err(Fault::Type("a natural number", known)),
         }
+    }
+
+    pub(super) fn plus(&mut self, left: Term, right: Term, sum: Term) -> Outcome {
+        let (unknown, value) = match [left, right].map(|term| self.integer(term)) {
+            [Err(Fault::Unbound), known] => {
+                (left, Binary::Subtract.apply(&self.integer(sum)?, &known?)?)
+            }
+            [known, Err(Fault::Unbound)] => {
+                (right, Binary::Subtract.apply(&self.integer(sum)?, &known?)?)
+            }
+            [left, right] => (sum, Binary::Add.apply(&left?, &right?)?),
+        };
+        self.unify_number(unknown, &value)
+    }
+
+    pub(super) fn are_variants(&mut self, left: Term, right: Term) -> bool {
+        let (ours, theirs) = (self.free_variables(left), self.free_variables(right));
+        let renaming: FxHashMap<_, _> = ours.iter().copied().zip(theirs.iter().copied()).collect();
+        let renamed =
+            self.rename(left, |_, variable| *renaming.get(&variable).unwrap_or(&variable));
+        ours.len() == theirs.len() && self.heap.equal(renamed, right)
+    }
+
+    fn rename(&mut self, term: Term, mut rename: impl FnMut(&mut Heap, Term) -> Term) -> Term {
+        self.heap.rewrite(term, |heap, term, _| match heap.deref(term) {
+            term if term.is_variable() => Visit::Replace(rename(heap, term)),
+            term if heap.flags(term).any(Flags::UNSETTLED) => Visit::Enter(term),
+            term => Visit::Replace(term),
+        })
     }
 
     fn free_variables(&mut self, term: Term) -> Vec<Term> {

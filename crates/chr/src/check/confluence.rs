@@ -15,7 +15,7 @@ use super::state::{State, Step};
 use super::witness::{Witness, constants};
 use super::{Finding, Verdict};
 use crate::builtin::Builtin;
-use crate::program::{Constraint, Program};
+use crate::program::{Constraint, Goal, GoalKind, Program};
 use crate::term::Term;
 
 /// Budgets, in constraints tried for a head.
@@ -114,12 +114,18 @@ impl Checker<'_> {
             1 => "the one critical pair joins".to_owned(),
             pairs => format!("all {pairs} critical pairs join"),
         };
-        let caveat = "this takes arithmetic to be exact, and on numbers that are the same if they compare equal";
-        Verdict {
-            finding: Finding::LocallyConfluent,
-            reason,
-            details: Vec::from_iter(self.uses_arithmetic.then(|| caveat.to_owned())),
-        }
+        let caveats = [
+            (
+                self.uses_arithmetic && self.pairs > 0,
+                "this takes arithmetic to be exact, and 1.0 to be the same as 1",
+            ),
+            (
+                can_escape(program),
+                "whether a nominal constant escapes can still depend on which rule made its variable or constant first",
+            ),
+        ];
+        let details = caveats.iter().filter(|caveat| caveat.0).map(|caveat| caveat.1.to_owned());
+        Verdict { finding: Finding::LocallyConfluent, reason, details: details.collect() }
     }
 
     fn is_done(&self) -> bool {
@@ -276,6 +282,10 @@ impl Checker<'_> {
                 "it cannot decide a guard or a test in {}",
                 program.rules[rule].title()
             )),
+            Join::ScopesDiffer => {
+                Err("their results differ in which variables may hold a nominal constant"
+                    .to_owned())
+            }
             Join::Apart(_) => {
                 Err("it cannot decide whether their guards allow an instance that does not join"
                     .to_owned())
@@ -315,6 +325,13 @@ impl Checker<'_> {
             .chain((all.0.len() > 1).then_some(all))
             .collect()
     }
+}
+
+/// Whether the rules both make nominal constants and bind variables.
+fn can_escape(program: &Program) -> bool {
+    let goals = || program.rules.iter().flat_map(|rule| Goal::flatten(&rule.body));
+    goals().any(|goal| matches!(goal.kind, GoalKind::Nabla(_)))
+        && goals().any(|goal| matches!(goal.kind, GoalKind::Builtin(Builtin::Unify, _)))
 }
 
 pub(super) fn titles(program: &Program, [first, second]: [usize; 2]) -> String {

@@ -1,7 +1,7 @@
 //! Runs guards and bodies for the confluence check, on one state or on all its instances at once.
 
 use super::numbers::Numbers;
-use crate::builtin::{Builtin, Context, Relation, Type};
+use crate::builtin::{Builtin, Context, Relation, Set, Type};
 use crate::program::{Constraint, Goal, GoalKind, Program, Rule};
 use crate::syntax::deeper;
 use crate::term::{Address, Heap, Kind, Term, Visit};
@@ -121,15 +121,24 @@ impl Interpreter<'_> {
     }
 
     fn assumed(&mut self, builtin: Builtin, arguments: &[Term]) -> Truth {
-        let mut tests = self.assumptions.iter().flat_map(|assumptions| &assumptions.tests);
-        let found = tests.find(|(assumed, theirs, _)| {
-            *assumed == builtin
-                && theirs
-                    .iter()
-                    .zip(arguments)
-                    .all(|(&theirs, &ours)| self.heap.equal(theirs, ours))
-        });
-        found.map_or(Truth::Open, |&(_, _, holds)| holds.into())
+        let mut spellings = vec![(builtin, arguments.to_vec(), true)];
+        if let (Builtin::Order(relation), &[left, right]) = (builtin, arguments) {
+            spellings.extend([
+                (Builtin::Order(relation.negated()), vec![left, right], false),
+                (Builtin::Order(relation.converse()), vec![right, left], true),
+                (Builtin::Order(relation.converse().negated()), vec![right, left], false),
+            ]);
+        }
+        let tests = self.assumptions.iter().flat_map(|assumptions| &assumptions.tests);
+        for (assumed, theirs, holds) in tests {
+            for (spelt, ours, agrees) in &spellings {
+                let mut pairs = theirs.iter().zip(ours);
+                if assumed == spelt && pairs.all(|(&theirs, &ours)| self.heap.equal(theirs, ours)) {
+                    return (holds == agrees).into();
+                }
+            }
+        }
+        Truth::Open
     }
 
     fn on_all_instances(
@@ -244,8 +253,11 @@ impl Interpreter<'_> {
 /// The arguments in which binding a variable can change the answer of a built-in that has one.
 pub fn sensitive(builtin: Builtin, arguments: &[Term]) -> &[Term] {
     match builtin {
-        Builtin::NotUnifiable | Builtin::Order(_) | Builtin::Type(_) | Builtin::Memberchk => {
-            arguments
+        _ if builtin.is_test() && !matches!(builtin, Builtin::Arithmetic(_)) => arguments,
+        Builtin::Memberchk | Builtin::Member(_) | Builtin::Between(_) => arguments,
+        Builtin::Set(Set::Subset) => arguments,
+        Builtin::Select(_) | Builtin::Set(_) | Builtin::Text(_) | Builtin::SortBy => {
+            &arguments[..arguments.len() - 1]
         }
         Builtin::Compare => &arguments[1..],
         Builtin::Sort

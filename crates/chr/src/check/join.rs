@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::interpreter::Interpreter;
 use super::state::State;
-use super::variants::Outline;
+use super::variants::{Outline, Scopes};
 
 pub enum Join {
     Joined,
@@ -15,6 +15,8 @@ pub enum Join {
     Apart(Box<[State; 2]>),
     /// They did not meet, but this rule may fire in ways that were not followed.
     Undecided(usize),
+    /// They meet only if it does not matter which variables may hold which nominal constants.
+    ScopesDiffer,
     OutOfBudget,
 }
 
@@ -29,9 +31,9 @@ struct Side {
 }
 
 impl Side {
-    fn has(&self, outline: &Outline, budget: &mut u64) -> bool {
+    fn has(&self, outline: &Outline, scopes: Scopes, budget: &mut u64) -> bool {
         let mut candidates = self.by_signature.get(&outline.signature).into_iter().flatten();
-        candidates.any(|&known| self.states[known].1.is_variant_of(outline, budget))
+        candidates.any(|&known| self.states[known].1.is_variant_of(outline, scopes, budget))
     }
 
     fn add(&mut self, state: State, outline: Outline) {
@@ -45,7 +47,7 @@ impl Interpreter<'_> {
     pub fn join(&mut self, pair: [State; 2], budget: &mut u64) -> Join {
         let mut sides = [Side::default(), Side::default()];
         let mut reached: Vec<_> = pair.into_iter().enumerate().collect();
-        let (mut undecided, mut is_cut_short) = (None, false);
+        let (mut undecided, mut is_cut_short, mut scopes_differ) = (None, false, false);
         loop {
             for (side, state) in reached.drain(..) {
                 let Some(outline) = Outline::new(&state, &mut self.heap) else {
@@ -53,10 +55,11 @@ impl Interpreter<'_> {
                     *budget = budget.saturating_sub(1000);
                     continue;
                 };
-                if sides[1 - side].has(&outline, budget) {
+                if sides[1 - side].has(&outline, Scopes::Kept, budget) {
                     return Join::Joined;
                 }
-                if !sides[side].has(&outline, budget) {
+                scopes_differ |= sides[1 - side].has(&outline, Scopes::Ignored, budget);
+                if !sides[side].has(&outline, Scopes::Kept, budget) {
                     sides[side].add(state, outline);
                 }
             }
@@ -80,6 +83,7 @@ impl Interpreter<'_> {
         match undecided {
             _ if is_cut_short || self.heap.fault.take().is_some() => Join::OutOfBudget,
             Some(rule) => Join::Undecided(rule),
+            None if scopes_differ => Join::ScopesDiffer,
             None => Join::Apart(
                 sides
                     .map(|mut side| side.states.swap_remove(side.final_state.unwrap_or(0)).0)

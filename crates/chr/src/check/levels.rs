@@ -19,10 +19,17 @@ pub struct Level {
     pub weights: Vec<(usize, i32)>,
 }
 
+/// How large the weights and constants of a search may be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Range {
+    Narrow,
+    Wide,
+}
+
 impl Level {
     /// The mappings to try, without constants, the plainest first. `offsets` are for those that may
     /// go below zero.
-    pub fn candidates(arity: usize, offsets: &[i64]) -> Vec<Self> {
+    pub fn candidates(arity: usize, offsets: &[i64], range: Range) -> Vec<Self> {
         let singles = |weight| (0..arity).map(move |argument| vec![(argument, weight)]);
         let pairs = |first, second| {
             let arguments = 0..arity.min(PAIRED_ARGUMENTS);
@@ -32,7 +39,12 @@ impl Level {
         let all = (arity > 2).then(|| (0..arity).map(|argument| (argument, 1)).collect());
         let sizes = [Vec::new()].into_iter().chain(singles(1)).chain(pairs(1, 1)).chain(all);
         let sizes = sizes.chain(singles(2)).chain(pairs(2, 1)).chain(pairs(1, 2));
+        let heavy = if range == Range::Wide { &[3, 4, 16][..] } else { &[] };
+        let heavy = heavy
+            .iter()
+            .flat_map(|&weight| singles(weight).chain(pairs(weight, 1)).chain(pairs(1, weight)));
         let mut levels: Vec<_> = sizes
+            .chain(heavy)
             .map(|weights| Self { constant: 0, offset: 0, rigidity: Rigidity::Ground, weights })
             .collect();
         for &offset in offsets {

@@ -8,6 +8,8 @@ use crate::term::{Functor, Heap, Kind, Term};
 
 /// The most operations in an expression that is studied.
 const MAX_OPERATIONS: u32 = 200;
+/// A product of more factors is not taken apart again.
+const MAX_OPERANDS: usize = 16;
 
 #[derive(Clone, Debug, Default)]
 pub struct Numbers {
@@ -131,7 +133,9 @@ impl Numbers {
             _ => {
                 let mut operands = vec![left.clone(), right.clone()];
                 if matches!(operation, Binary::Multiply | Binary::Min | Binary::Max | Binary::Gcd) {
-                    operands.sort();
+                    operands = self.flattened(functor, operands);
+                    operands
+                        .dedup_by(|a, b| a == b && matches!(operation, Binary::Min | Binary::Max));
                 }
                 let (result, is_new) = self.result(functor, operands);
                 if is_new {
@@ -140,6 +144,20 @@ impl Numbers {
                 result
             }
         })
+    }
+
+    /// The operands of an associative and commutative operation, in a fixed order.
+    fn flattened(&self, functor: Functor, operands: Vec<Linear>) -> Vec<Linear> {
+        let parts = |operand: Linear| {
+            let mut results = self.results.iter();
+            let inner = results.find(|((known, parts), result)| {
+                *known == functor && *result == operand && parts.len() < MAX_OPERANDS
+            });
+            inner.map_or(vec![operand], |((_, parts), _)| parts.clone())
+        };
+        let mut all: Vec<_> = operands.into_iter().flat_map(parts).collect();
+        all.sort();
+        all
     }
 
     /// Adds what is known of a result that is not linear.

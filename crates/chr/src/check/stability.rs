@@ -56,7 +56,10 @@ impl Scan<'_> {
             (Builtin::Type(Type::Var), Position::Denied) => &[],
             (Builtin::Type(Type::Var), _) => arguments,
             (
-                Builtin::Type(_) | Builtin::NotUnifiable | Builtin::Order(Relation::Equal),
+                Builtin::Type(_)
+                | Builtin::NotUnifiable
+                | Builtin::Decided
+                | Builtin::Order(Relation::Equal),
                 Position::Guard,
             ) => &[],
             (_, Position::Test) => arguments,

@@ -11,7 +11,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::interpreter::Interpreter;
-use super::levels::{Level, Obligation};
+use super::levels::{Level, Obligation, Range};
 use super::measures::{Call, Demand, Rigidity, calls};
 use super::{Finding, Verdict, letter};
 use crate::builtin::Builtin;
@@ -21,6 +21,7 @@ use crate::term::quote_atom;
 /// How many comparisons of a call with its heads the search may make, beyond ten for each call.
 const BUDGET: usize = 100_000;
 const MAX_CONSTANT: usize = 3;
+const MAX_WIDE_CONSTANT: usize = 6;
 
 struct Search<'a> {
     program: &'a Program,
@@ -53,15 +54,18 @@ pub fn check(program: &Program) -> Verdict {
     let mut search = Search { program, calls_of, demands: BTreeSet::new(), budget };
     let mut levels = vec![None; program.constraints.len()];
     for (classes, obligations) in components.iter().zip(&obligations) {
-        match search.levels(classes, obligations) {
+        let narrow = search.levels(classes, obligations, Range::Narrow);
+        let is_spent = search.budget == 0;
+        match narrow.or_else(|rule| search.levels(classes, obligations, Range::Wide).or(Err(rule)))
+        {
             Ok(found) => {
                 classes.iter().zip(found).for_each(|(&class, level)| levels[class] = Some(level))
             }
             Err(rule) => {
                 let title = program.rules[rule].title();
-                let reason = match search.budget {
-                    0 => format!("the search for a level mapping ran out of budget at {title}"),
-                    _ => format!("it found no level mapping that decreases in {title}"),
+                let reason = match is_spent {
+                    true => format!("the search for a level mapping ran out of budget at {title}"),
+                    false => format!("it found no level mapping that decreases in {title}"),
                 };
                 return Verdict {
                     finding: Finding::TerminationUnknown,
@@ -139,6 +143,7 @@ impl Search<'_> {
         &mut self,
         classes: &[usize],
         obligations: &[Obligation<'_>],
+        range: Range,
     ) -> Result<Vec<Level>, usize> {
         let position: FxHashMap<_, _> =
             classes.iter().enumerate().map(|(position, &class)| (class, position)).collect();
@@ -152,7 +157,9 @@ impl Search<'_> {
         let offsets = self.offsets(obligations);
         let options: Vec<_> = classes
             .iter()
-            .map(|&class| self.options(class, classes.len(), &offsets, obligations.is_empty()))
+            .map(|&class| {
+                self.options(class, classes.len(), &offsets, range, obligations.is_empty())
+            })
             .collect();
 
         let mut chosen = vec![0];
@@ -197,11 +204,12 @@ impl Search<'_> {
         class: usize,
         component_size: usize,
         offsets: &[i64],
+        range: Range,
         is_free: bool,
     ) -> Vec<Level> {
         let arity = if is_free { 0 } else { self.program.constraints[class].arity() };
         let mut can_be_kept = BTreeMap::new();
-        let mut candidates = Level::candidates(arity, offsets);
+        let mut candidates = Level::candidates(arity, offsets, range);
         candidates.retain(|level| {
             level.demands(class).all(|demand| {
                 *can_be_kept
@@ -209,7 +217,10 @@ impl Search<'_> {
                     .or_insert_with(|| self.consequences(vec![demand]).is_some())
             })
         });
-        let constants = 0..=(component_size - 1).min(MAX_CONSTANT) as u32;
+        let constants = 0..=match range {
+            Range::Wide if component_size > 1 => MAX_WIDE_CONSTANT,
+            _ => (component_size - 1).min(MAX_CONSTANT),
+        } as u32;
         candidates
             .iter()
             .flat_map(|level| constants.clone().map(|constant| Level { constant, ..level.clone() }))

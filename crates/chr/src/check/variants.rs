@@ -21,6 +21,14 @@ pub struct Outline {
     history: Vec<(usize, Vec<usize>)>,
 }
 
+/// Whether variables that correspond must be free to hold the same nominal constants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scopes {
+    Kept,
+    /// As in the paper, which has no scopes.
+    Ignored,
+}
+
 struct Line {
     signature: u64,
     words: Vec<Word>,
@@ -31,7 +39,8 @@ enum Word {
     Class(usize),
     Functor(Functor),
     Constant(u64),
-    Variable(u64),
+    /// Its serial number and its scope.
+    Variable(u64, u64),
     Nominal(u64),
 }
 
@@ -46,7 +55,7 @@ impl Outline {
         // A name is known by where it first occurs among the globals, if it does.
         let masked = |words: &[Word]| {
             let mask = |word: &Word| match word {
-                Word::Variable(_) | Word::Nominal(_) => {
+                Word::Variable(..) | Word::Nominal(_) => {
                     Err(globals.iter().position(|global| global == word))
                 }
                 _ => Ok(*word),
@@ -80,24 +89,27 @@ impl Outline {
     }
 
     /// Says `false` if the budget runs out.
-    pub fn is_variant_of(&self, other: &Self, budget: &mut u64) -> bool {
+    pub fn is_variant_of(&self, other: &Self, scopes: Scopes, budget: &mut u64) -> bool {
         let mut renaming = Vec::new();
         let sizes =
             |outline: &Self| (outline.signature, outline.constraints.len(), outline.history.len());
         sizes(self) == sizes(other)
             && rename(&self.globals, &other.globals, &mut renaming)
-            && self.pair_up(other, &mut Vec::new(), &mut renaming, budget)
+            && self.pair_up(other, scopes, &mut Vec::new(), &mut renaming, budget)
     }
 
     /// Finds partners for the constraints that `partners` has none for yet.
     fn pair_up(
         &self,
         other: &Self,
+        scopes: Scopes,
         partners: &mut Vec<usize>,
         renaming: &mut Vec<(Word, Word)>,
         budget: &mut u64,
     ) -> bool {
-        let Some(line) = self.constraints.get(partners.len()) else { return true };
+        let Some(line) = self.constraints.get(partners.len()) else {
+            return scopes == Scopes::Ignored || keeps_scopes(renaming);
+        };
         for (position, candidate) in other.constraints.iter().enumerate() {
             if candidate.signature != line.signature || partners.contains(&position) || *budget == 0
             {
@@ -108,7 +120,7 @@ impl Outline {
             partners.push(position);
             if rename(&line.words, &candidate.words, renaming)
                 && self.keeps_history(other, partners)
-                && self.pair_up(other, partners, renaming, budget)
+                && self.pair_up(other, scopes, partners, renaming, budget)
             {
                 return true;
             }
@@ -135,7 +147,7 @@ impl Outline {
 /// Extends a one-to-one renaming so that it takes `left` to `right`.
 fn rename(left: &[Word], right: &[Word], renaming: &mut Vec<(Word, Word)>) -> bool {
     let mut agree = |pair: (Word, Word)| match pair {
-        (Word::Variable(_), Word::Variable(_)) | (Word::Nominal(_), Word::Nominal(_)) => {
+        (Word::Variable(..), Word::Variable(..)) | (Word::Nominal(_), Word::Nominal(_)) => {
             let known =
                 renaming.iter().copied().find(|known| known.0 == pair.0 || known.1 == pair.1);
             renaming.extend(known.is_none().then_some(pair));
@@ -146,13 +158,24 @@ fn rename(left: &[Word], right: &[Word], renaming: &mut Vec<(Word, Word)>) -> bo
     left.len() == right.len() && left.iter().zip(right).all(|(&left, &right)| agree((left, right)))
 }
 
+fn keeps_scopes(renaming: &[(Word, Word)]) -> bool {
+    let may_hold = |variable, constant| match (variable, constant) {
+        (Word::Variable(_, scope), Word::Nominal(number)) => number <= scope,
+        _ => false,
+    };
+    let mut constants = renaming.iter().filter(|pair| matches!(pair.0, Word::Nominal(_)));
+    constants.all(|constant| {
+        renaming.iter().all(|pair| may_hold(pair.0, constant.0) == may_hold(pair.1, constant.1))
+    })
+}
+
 fn words(terms: &[Term], heap: &mut Heap, room: &mut usize) -> Option<Vec<Word>> {
     let mut stack: Vec<_> = terms.iter().map(|&term| heap.canonical(term)).collect();
     let mut words = Vec::new();
     while let Some(term) = stack.pop() {
         *room = room.checked_sub(1)?;
         words.push(match term.kind() {
-            Kind::Variable(variable) => Word::Variable(heap.serial(variable)),
+            Kind::Variable(variable) => Word::Variable(heap.serial(variable), heap.scope(variable)),
             Kind::Nominal(number) => Word::Nominal(number),
             Kind::Compound(_) | Kind::Higher(_) => {
                 stack.extend(heap.arguments(term));

@@ -67,9 +67,18 @@ impl Checker<'_> {
         let tested: Vec<_> =
             globals.iter().copied().filter(|variable| mentioned.contains(variable)).collect();
         let values = candidates(heap, &overlap.conditions);
+        let fractions = fractions(heap, &overlap.conditions);
+        let all = if tested.len() < globals.len() { &globals[..] } else { &[] };
 
-        let mut witness = self.refute_instance(overlap, FOR_OVERLAP).flatten();
-        for variables in [&tested[..], if tested.len() < globals.len() { globals } else { &[] }] {
+        let first = self.refute_instance(overlap, FOR_OVERLAP);
+        let (mut has_instance, mut witness) = (first.is_some(), first.flatten());
+        for (variables, values, is_last_resort) in
+            [(&tested[..], &values, false), (all, &values, false), (&tested, &fractions, true)]
+        {
+            // A program for integers should not be refuted by what it does to floats.
+            if is_last_resort && has_instance {
+                break;
+            }
             let mut instances = 0;
             for assignment in assignments(variables.len(), values.len()).take(MAX_ASSIGNMENTS) {
                 if witness.is_some() || instances == MAX_INSTANCES || self.budget == 0 {
@@ -85,6 +94,7 @@ impl Checker<'_> {
                 self.interpreter.heap.undo(mark);
                 self.interpreter.heap.release(top);
             }
+            has_instance |= instances > 0;
         }
         witness
     }
@@ -175,11 +185,17 @@ fn candidates(heap: &mut Heap, conditions: &[Condition]) -> Vec<Term> {
             numbers.extend((!numbers.contains(&number)).then_some(number));
         }
     }
-    numbers.push(Number::Float(0.5));
     let mut terms: Vec<_> = numbers.iter().map(|number| heap.number(number)).collect();
     terms.extend(["a", "b"].map(|name| Term::atom(heap.symbols.intern(name))));
     terms.push(Term::NIL);
     terms
+}
+
+/// Values for guards that no integers meet, such as `3 < X, X < 4`.
+fn fractions(heap: &mut Heap, conditions: &[Condition]) -> Vec<Term> {
+    let constants = constants(heap, conditions).into_iter().map(|constant| constant.to_float());
+    let near = constants.flat_map(|constant| [constant + 0.5, constant - 0.5]);
+    near.map(|value| heap.number(&Number::Float(value))).collect()
 }
 
 /// Choices of one of `values` for each of `variables`: all that use only the first value, then the

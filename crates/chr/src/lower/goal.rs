@@ -33,6 +33,13 @@ impl RuleReader<'_> {
         sequence.nominals
     }
 
+    /// Goals of which Prolog would take only the first solution.
+    pub fn committed(&mut self, node: NodeId, position: Position) -> Vec<Goal> {
+        let mut goals = self.goals(node, position);
+        commit(&mut goals);
+        goals
+    }
+
     fn extend(&mut self, sequence: &mut Sequence, node: NodeId, position: Position) {
         if self.control_depth == MAX_CONTROL_DEPTH {
             let message =
@@ -64,9 +71,13 @@ impl RuleReader<'_> {
         match self.shape(node) {
             ("true" | "otherwise", []) => {}
             ("\\+" | "not", &[test]) => {
-                return Some(GoalKind::Not(self.goals(test, Position::Test)));
+                return Some(GoalKind::Not(self.committed(test, Position::Test)));
             }
-            ("once", &[goals]) => self.extend(sequence, goals, position),
+            ("once", &[goals]) => {
+                let start = sequence.goals.len();
+                self.extend(sequence, goals, position);
+                commit(&mut sequence.goals[start..]);
+            }
             ("nabla", &[names, goals]) => {
                 self.quantified(sequence, GoalKind::Nabla, names, goals, position)
             }
@@ -141,7 +152,7 @@ impl RuleReader<'_> {
             span: self.tree[condition].span,
         };
         GoalKind::If {
-            condition: self.goals(condition, Position::Test),
+            condition: self.committed(condition, Position::Test),
             then: self.goals(then, position),
             otherwise: otherwise.map_or(vec![failure], |otherwise| self.goals(otherwise, position)),
         }
@@ -178,5 +189,11 @@ impl RuleReader<'_> {
         }
         self.extend(sequence, goals, position);
         introduced.into_iter().for_each(|name| self.leave_scope(name));
+    }
+}
+
+fn commit(goals: &mut [Goal]) {
+    if let Some(Goal { kind: GoalKind::Builtin(builtin, _), .. }) = goals.last_mut() {
+        builtin.commit();
     }
 }

@@ -96,7 +96,7 @@ impl<'a> RuleReader<'a> {
         }
         let body = match self.shape(right) {
             ("|", &[guard, body]) => {
-                self.rule.guard = self.goals(guard, Position::Guard);
+                self.rule.guard = self.committed(guard, Position::Guard);
                 body
             }
             _ => right,
@@ -238,8 +238,8 @@ impl<'a> RuleReader<'a> {
                     "`{}` is declared; mend the number of arguments, or {declare}",
                     indicator(other, symbols)
                 )
-            } else if matches!((name, functor.arity()), ("member", 2)) {
-                format!("nothing backtracks here: use `memberchk/2`, or {declare}")
+            } else if let Some(advice) = advice_for_prolog(name, functor.arity()) {
+                format!("{advice}; or {declare}")
             } else if let Some(nearest) = nearest(name, names) {
                 format!("did you mean `{nearest}`? If not, {declare}")
             } else {
@@ -259,4 +259,25 @@ impl<'a> RuleReader<'a> {
     pub fn error(&mut self, node: NodeId, message: impl Into<String>, help: impl Into<String>) {
         self.diagnostics.push(Diagnostic::error(self.tree[node].span, message).with_help(help));
     }
+}
+
+/// What to write for a built-in of SWI-Prolog that has no counterpart here.
+fn advice_for_prolog(name: &str, arity: usize) -> Option<&'static str> {
+    Some(match (name, arity) {
+        ("findall" | "bagof" | "setof" | "aggregate_all", 3) | ("forall", 2) => {
+            "nothing backtracks here, so gather the results with a rule"
+        }
+        ("call", 1..) | ("maplist" | "foldl" | "include" | "exclude", 2..) => {
+            "a term cannot be called, so write rules that take it apart"
+        }
+        ("find_chr_constraint" | "current_chr_constraint", 1) => {
+            "to ask whether a constraint is in the store, make it a kept head"
+        }
+        ("assert" | "asserta" | "assertz" | "retract", 1) | ("nb_setval" | "b_setval", 2) => {
+            "there is no database, so keep the fact in the store"
+        }
+        ("chr_show_store", 1) | ("halt", 0 | 1) => "the store is printed when the query ends",
+        ("chr_trace" | "trace", 0) => "`--trace` shows each firing",
+        _ => return None,
+    })
 }

@@ -50,6 +50,10 @@ impl Run<'_> {
             ),
             Some(Fault::Arithmetic(reason)) => (reason.to_owned(), None),
             Some(Fault::Format(reason)) => (format!("`format` cannot print this: {reason}"), None),
+            Some(Fault::SeveralSolutions) => (
+                "this goal has several solutions, and CHR does not backtrack".to_owned(),
+                Some("write `once(Goal)` to take the first, or add a constraint for each of them"),
+            ),
             Some(Fault::NoNormalForm) => (
                 "a λ-term does not reach a normal form".to_owned(),
                 Some("terms are untyped, so one that is applied to itself may reduce for ever"),

@@ -82,7 +82,10 @@ impl State {
     }
 
     pub fn bytes(&self) -> usize {
-        self.heap.bytes() + self.watch_lists.bytes() + self.suspended.len() * size_of::<Term>()
+        self.heap.bytes()
+            + self.heap.symbols.bytes()
+            + self.watch_lists.bytes()
+            + self.suspended.len() * size_of::<Term>()
     }
 
     pub fn collect(&mut self, engine: &mut Engine<Term>) {

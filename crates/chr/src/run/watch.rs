@@ -45,8 +45,9 @@ impl WatchLists {
         has_variables
     }
 
-    /// Wakes the constraints of each variable that was bound, oldest first, and passes them on to
-    /// the variables of its value. Returns whether there were any.
+    /// Wakes the constraints of each variable that was bound, and passes them on to the variables of
+    /// its value. Returns whether there were any. As in SWI-Prolog, they go in the order of their
+    /// declarations, and then oldest first.
     pub fn wake(&mut self, heap: &mut Heap, goals: &mut Goals<'_, Term>) -> bool {
         let (mut any, mut woken) = (false, std::mem::take(&mut self.woken));
         for position in 0..heap.bound.len() {
@@ -74,7 +75,7 @@ impl WatchLists {
             for heir in heirs {
                 woken[..own].iter().for_each(|&handle| self.add(heap, heir, handle));
             }
-            woken.sort_unstable();
+            woken.sort_unstable_by_key(|&handle| (goals.class(handle).0, handle));
             woken.dedup();
             woken.iter().for_each(|&handle| goals.wake(handle));
             any = true;

@@ -47,6 +47,16 @@ pub fn starts_atom(character: char) -> bool {
     character.is_alphabetic() && !character.is_uppercase()
 }
 
+/// The number that the whole text spells, if any.
+pub fn read_number(text: &str) -> Option<Number> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let mut sources = Sources::default();
+    let mut lexer = Lexer { text: digits, at: 0, file: sources.add("", String::new()) };
+    lexer.peek().filter(char::is_ascii_digit)?;
+    let number = lexer.number(0).ok().filter(|_| lexer.rest().is_empty())?;
+    Some(if text.starts_with('-') { number.negated() } else { number })
+}
+
 impl<'a> Lexer<'a> {
     pub fn new(sources: &'a Sources, span: Span) -> Self {
         let text = &sources.file(span.file).text[..span.end as usize];

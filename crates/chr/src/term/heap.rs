@@ -346,6 +346,12 @@ impl Heap {
 
     /// Refuses an allocation that is known beforehand to pass the limit.
     pub fn ensure_room(&self, cells: usize) -> Result<(), Fault> {
-        if self.top().saturating_add(cells) > self.limit { Err(Fault::Memory) } else { Ok(()) }
+        if (self.top() + self.symbols.bytes() / size_of::<Term>()).saturating_add(cells)
+            > self.limit
+        {
+            Err(Fault::Memory)
+        } else {
+            Ok(())
+        }
     }
 }

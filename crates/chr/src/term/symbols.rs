@@ -11,6 +11,7 @@ pub struct Symbol(pub(super) u32);
 pub struct Symbols {
     names: Vec<Arc<str>>,
     numbers: FxHashMap<Arc<str>, Symbol>,
+    bytes: usize,
 }
 
 impl Symbol {
@@ -33,14 +34,23 @@ const RESERVED: [&str; 4] = ["<lambda>", "<apply>", "<float>", "<integer>"];
 const PREDEFINED: [&str; 8] = ["[]", "[|]", ",", "{}", "=", "<", ">", "-"];
 
 impl Symbols {
+    /// The bytes that the two tables take for each name.
+    const OVERHEAD: usize = 80;
+
     pub fn intern(&mut self, name: &str) -> Symbol {
         if let Some(&symbol) = self.numbers.get(name) {
             return symbol;
         }
         let (name, symbol) = (Arc::<str>::from(name), Symbol(self.names.len() as u32));
+        self.bytes += name.len() + Self::OVERHEAD;
         self.names.push(name.clone());
         self.numbers.insert(name, symbol);
         symbol
+    }
+
+    /// An estimate. Names are never freed.
+    pub fn bytes(&self) -> usize {
+        self.bytes
     }
 
     pub fn name(&self, symbol: Symbol) -> &str {
@@ -51,7 +61,7 @@ impl Symbols {
 impl Default for Symbols {
     fn default() -> Self {
         let mut symbols =
-            Self { names: RESERVED.map(Arc::from).into(), numbers: FxHashMap::default() };
+            Self { names: RESERVED.map(Arc::from).into(), numbers: FxHashMap::default(), bytes: 0 };
         for name in PREDEFINED {
             symbols.intern(name);
         }

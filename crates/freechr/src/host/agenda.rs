@@ -5,9 +5,9 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::Handle;
 use super::index::NodeId;
 use super::store::Store;
+use super::{Class, Handle};
 
 /// Receives what a body adds to the query. Goals run in the order of adding, each to its end.
 #[derive(Debug)]
@@ -33,6 +33,12 @@ impl<V> Goals<'_, V> {
     #[inline]
     pub fn is_alive(&self, handle: Handle) -> bool {
         self.store.is_alive(handle)
+    }
+
+    /// The class of a constraint that [is alive](Self::is_alive).
+    #[inline]
+    pub fn class(&self, handle: Handle) -> Class {
+        self.store.slot(handle.slot).class
     }
 
     /// Asks for a call of [`Host::resume`](super::Host::resume) once the goals so far have run.

@@ -10,7 +10,8 @@ pub struct RuleShape {
     /// variable, or the sides of an equality in the guard. The indexes are derived from these.
     pub joins: Vec<Vec<Place>>,
     /// The heads that an active constraint tries, in order: at first all, from right to left.
-    /// A head that is left out is passive.
+    /// A head that is left out is passive. A search that waits for a body goes on with older
+    /// partners, so it can miss those that the body adds for a passive head.
     pub active_heads: Vec<usize>,
     /// If any rule has a priority, a whole body is stored before the next firing, and the
     /// applicable rule with the smallest priority fires. Rules without one come last, and the
