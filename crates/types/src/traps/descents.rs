@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 pub(super) struct Finder<'a> {
     pub program: &'a Program,
     pub theories: Theories,
-    /// The same number for functions that call each other.
-    cycles: Vec<usize>,
+    /// The same number for functions that call each other, and none for those that do not recurse.
+    cycles: Vec<Option<usize>>,
 }
 
 /// A pattern that takes elements out of a set or multiset and names the rest.
@@ -33,6 +33,10 @@ pub(super) struct Descent<'a> {
 impl<'a> Finder<'a> {
     pub fn new(program: &'a Program) -> Self {
         Self { program, theories: Theories::recognize(program), cycles: cycles(program) }
+    }
+
+    pub fn is_recursive(&self, function: FunctionId) -> bool {
+        self.cycles[function.index()].is_some()
     }
 
     pub fn descents(&self, function: FunctionId, rule: &'a Rule) -> Vec<Descent<'a>> {
@@ -108,7 +112,7 @@ fn walk_rule<'a>(rule: &'a Rule, mut visit: impl FnMut(&'a Expr)) {
 }
 
 /// Numbers the strongly connected components of the call graph.
-fn cycles(program: &Program) -> Vec<usize> {
+fn cycles(program: &Program) -> Vec<Option<usize>> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: Vec<NodeIndex> = program.functions.iter().map(|_| graph.add_node(())).collect();
     for (function, &caller) in program.functions.iter().zip(&nodes) {
@@ -124,9 +128,11 @@ fn cycles(program: &Program) -> Vec<usize> {
             });
         }
     }
-    let mut cycles = vec![0; nodes.len()];
+    let mut cycles = vec![None; nodes.len()];
     for (number, cycle) in kosaraju_scc(&graph).into_iter().enumerate() {
-        cycle.into_iter().for_each(|node| cycles[node.index()] = number);
+        if cycle.len() > 1 || graph.contains_edge(cycle[0], cycle[0]) {
+            cycle.into_iter().for_each(|node| cycles[node.index()] = Some(number));
+        }
     }
     cycles
 }

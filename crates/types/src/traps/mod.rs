@@ -7,6 +7,7 @@
 
 mod descents;
 mod folds;
+mod unfold;
 
 use acrwl_diagnostic::{Diagnostic, Problems, Sources, nearest};
 use acrwl_program::{Definition, Determinism, Function, FunctionId, Origin};
@@ -15,6 +16,7 @@ use crate::declare::FunctionSource;
 use crate::show::TypeWriter;
 use crate::world::{Unit, World};
 use descents::{Descent, Finder};
+use unfold::unfold;
 
 const SET_RECURSION: &str = "set-recursion";
 const MULTISET_FOLD: &str = "multiset-fold";
@@ -37,33 +39,35 @@ pub(crate) fn candidates(
     sources: &Sources,
     functions: &[FunctionSource<'_>],
 ) -> Vec<Candidate> {
-    let candidate = |source: &FunctionSource<'_>| {
-        let mut candidate =
-            Candidate { function: source.id, set_recursion: true, multiset_fold: true };
-        for declaration in &source.declarations {
-            for &span in &unit.tree.comments
-                [declaration.comments_above.start..declaration.comments_within.end]
-            {
-                for name in allowed_names(sources.text(span)).into_iter().flatten() {
-                    match name {
-                        SET_RECURSION => candidate.set_recursion = false,
-                        MULTISET_FOLD => candidate.multiset_fold = false,
-                        // Prose may start with "allow:" too.
-                        _ => {
-                            if let Some(near) = nearest(name, [SET_RECURSION, MULTISET_FOLD]) {
-                                let warning = Diagnostic::warning(
-                                    span,
-                                    format!("no warning is called `{name}`"),
-                                );
-                                unit.problems
-                                    .push(warning.with_help(format!("did you mean `{near}`?")));
-                            }
-                        }
-                    }
+    // The comments that silence each warning, by number.
+    let (mut set_recursion, mut multiset_fold) = (Vec::new(), Vec::new());
+    for (index, &span) in unit.tree.comments.iter().enumerate() {
+        for name in allowed_names(sources.text(span)).into_iter().flatten() {
+            match name {
+                SET_RECURSION => set_recursion.push(index),
+                MULTISET_FOLD => multiset_fold.push(index),
+                // Prose may start with "allow:" too.
+                _ => {
+                    let Some(near) = nearest(name, [SET_RECURSION, MULTISET_FOLD]) else {
+                        continue;
+                    };
+                    let warning =
+                        Diagnostic::warning(span, format!("no warning is called `{name}`"));
+                    unit.problems.push(warning.with_help(format!("did you mean `{near}`?")));
                 }
             }
         }
-        candidate
+    }
+    let is_silenced = |source: &FunctionSource<'_>, comments: &[usize]| {
+        source.declarations.iter().any(|declaration| {
+            let next = comments.partition_point(|&index| index < declaration.comments_above.start);
+            comments.get(next).is_some_and(|&index| index < declaration.comments_within.end)
+        })
+    };
+    let candidate = |source: &FunctionSource<'_>| Candidate {
+        function: source.id,
+        set_recursion: !is_silenced(source, &set_recursion),
+        multiset_fold: !is_silenced(source, &multiset_fold),
     };
     functions.iter().map(candidate).collect()
 }
@@ -76,8 +80,13 @@ pub(crate) fn warn(world: &World, candidates: &[Candidate], problems: &mut Probl
     for candidate in candidates {
         let function = &world.program.functions[candidate.function];
         let Definition::Rules { rules, defaults } = &function.definition else { continue };
-        let descents =
-            rules.iter().chain(defaults).flat_map(|rule| finder.descents(candidate.function, rule));
+        if !finder.is_recursive(candidate.function) {
+            continue;
+        }
+        let all: Vec<_> =
+            rules.iter().chain(defaults).map(|rule| unfold(&world.program, rule)).collect();
+        let rules = &all[..rules.len()];
+        let descents = all.iter().flat_map(|rule| finder.descents(candidate.function, rule));
         let (sets, multisets): (Vec<_>, Vec<_>) = descents.partition(|descent| descent.pick.is_set);
         if let Some(descent) = sets.first().filter(|_| candidate.set_recursion) {
             problems.push(set_recursion(&function.name, descent));

@@ -12,6 +12,9 @@ fn warnings(text: &str) -> Vec<String> {
 fn recursion_on_the_rest_of_a_set_is_warned_of() {
     for text in [
         "f({}) -> 0\nf({_ | r}) -> 1 + f(r)",
+        "f(s) -> 1 + f(r) <== s == {_ | r}",
+        "f(s) -> let {x | r} = s in x + f(r)",
+        "f(Just(s)) -> let {_ | r} = s in f(Just(r))",
         "f({x | r}) -> [x | g(r)]\ng(s) -> f(s)",
         "f((n, {x | r})) -> y <== f((n + x, r)) == y",
         "f({x | r}) -> map(fn(y) -> x + sum(f(r)), [1])",
@@ -36,6 +39,8 @@ fn a_fold_that_is_not_det_is_warned_of() {
         "f(n, {[x | r]}) -> 1 + f(n, r) <== x > n\nf(n, {[x | r]}) -> f(n, r) <== x <= n",
         "f({[Z | r]}) -> 1 + f(r)\nf({[S(_) | r]}) -> f(r)",
         "f({[x | r]}) -> x + n <== f(r) == n",
+        "f({[]}) -> 0\nf(m) -> x + f(r) <== {[x | r]} == m",
+        "f(m) -> let {[(x, _) | r]} = m in x + f(r)",
         "f(None) -> 0\nf(Put(r, x)) -> x + f(r)",
     ] {
         assert_eq!(
@@ -56,6 +61,8 @@ fn searches_and_enumerations_are_left_alone() {
         "sub({[]}) -> {[]}\nsub({[x | r]}) -> {[x | sub(r)]}\nsub({[_ | r]}) -> sub(r)",
         "sub(_) -> {[]}\nsub({[x | r]}) -> {[x | sub(r)]}",
         "pay(0, {[]}) -> True\npay(n, {[x | r]}) -> pay(n - x, r) <== x <= n",
+        "perm(m) -> [x | perm(r)] <== m == {[x | r]}",
+        "grow(s) -> grow(t) <== t == {1 | s}",
         "split({x | r}) -> (x, r)\nagain({x | _}) -> again({x})",
     ] {
         assert_eq!(warnings(text), [""; 0], "{text}");
