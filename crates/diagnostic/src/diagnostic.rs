@@ -8,6 +8,8 @@ pub struct Diagnostic {
     pub span: Span,
     pub labels: Vec<Label>,
     pub help: Option<String>,
+    /// How many problems it stands for: one, unless it sums up the end of a flood.
+    pub count: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +28,7 @@ pub struct Label {
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { severity: Severity::Error, message, span, labels: Vec::new(), help: None }
+        Self { severity: Severity::Error, message, span, labels: Vec::new(), help: None, count: 1 }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {

@@ -1,10 +1,10 @@
-use crate::Diagnostic;
+use crate::{Diagnostic, MAX_SHOWN, Severity};
 
 /// How many errors, and how many warnings, are kept.
 const MAX_KEPT: usize = 1000;
 
-/// After this many problems nobody reads the advice, so it is not worth searching for.
-const MAX_ADVISED: usize = crate::MAX_SHOWN;
+/// About how many names are compared in all the searches for advice.
+const ADVICE_EFFORT: usize = 500_000;
 
 /// Collects what the passes find, and cuts a flood short.
 #[derive(Debug, Default)]
@@ -28,18 +28,29 @@ impl Problems {
         self.errors
     }
 
-    /// Whether a costly search for advice, such as the nearest name, still serves the reader.
-    pub fn wants_advice(&self) -> bool {
-        self.errors + self.warnings < MAX_ADVISED
+    /// Whether to search `names` names for advice on the next problem. Nobody reads it in a flood.
+    pub fn wants_advice(&self, severity: Severity, names: usize) -> bool {
+        // Errors are shown before warnings.
+        let earlier = self.errors + if severity == Severity::Error { 0 } else { self.warnings };
+        earlier < MAX_SHOWN && earlier * names <= ADVICE_EFFORT
     }
 
     /// The problems in the order of the source.
     pub fn finish(mut self) -> Vec<Diagnostic> {
         self.kept.sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         self.kept.dedup();
-        if let Some(last) = self.kept.last().filter(|_| self.errors > MAX_KEPT) {
-            let message = format!("{} more errors are left out", self.errors - MAX_KEPT);
-            self.kept.push(Diagnostic::error(last.span, message));
+        for (severity, total) in
+            [(Severity::Warning, self.warnings), (Severity::Error, self.errors)]
+        {
+            if let Some(last) = self.kept.last().filter(|_| total > MAX_KEPT) {
+                let count = total - MAX_KEPT;
+                let message = format!("{count} more {}s are left out", severity.name());
+                self.kept.push(Diagnostic {
+                    severity,
+                    count,
+                    ..Diagnostic::error(last.span, message)
+                });
+            }
         }
         self.kept
     }

@@ -30,12 +30,13 @@ pub fn render_all(diagnostics: &[Diagnostic], sources: &Sources, colour: Colour)
     let mut shown: Vec<_> = diagnostics.iter().collect();
     if shown.len() > MAX_SHOWN {
         shown.sort_by_key(|diagnostic| !diagnostic.is_error());
-        shown.truncate(MAX_SHOWN);
     }
+    let left_out: usize = shown.iter().skip(MAX_SHOWN).map(|diagnostic| diagnostic.count).sum();
+    shown.truncate(MAX_SHOWN);
     let drawn: Vec<_> = shown.iter().map(|shown| shown.render(sources, colour)).collect();
     let mut text = drawn.join("\n");
-    if diagnostics.len() > shown.len() {
-        let _ = writeln!(text, "\n… and {} more, not shown", diagnostics.len() - shown.len());
+    if left_out > 0 {
+        let _ = writeln!(text, "\n… and {left_out} more, not shown");
     }
     text
 }

@@ -16,15 +16,22 @@ pub(crate) struct Chunk {
 }
 
 /// A declaration starts at the margin, which is column 1 unless the whole text is indented.
-pub(crate) fn split(lexed: &Lexed) -> Vec<Chunk> {
+pub(crate) fn split(text: &str, lexed: &Lexed) -> Vec<Chunk> {
     let mut chunks: Vec<Chunk> = Vec::new();
     let mut margin = usize::MAX;
-    for line in &lexed.lines {
+    for (index, line) in lexed.lines.iter().enumerate() {
         let first = line.first_token;
+        let end = lexed.lines.get(index + 1).map_or(lexed.tokens.len(), |next| next.first_token);
         let token = lexed.tokens[first];
         match chunks.last_mut() {
             Some(_) if line.indent > margin || token.closes() || token == Token::Bar => {}
-            Some(open) if only_continues(token, lexed.tokens[first - 1]) => {
+            Some(open)
+                if only_continues(
+                    &text[lexed.spans[first].range()],
+                    &lexed.tokens[first..end],
+                    lexed.tokens[first - 1],
+                ) =>
+            {
                 open.unindented.get_or_insert(first);
             }
             open => {
@@ -39,12 +46,28 @@ pub(crate) fn split(lexed: &Lexed) -> Vec<Chunk> {
     chunks
 }
 
-fn only_continues(token: Token, previous: Token) -> bool {
-    match token {
-        Token::Lower | Token::Invalid | Token::Values => false,
-        _ if token.starts_operand() => !(previous.is_leaf() || previous.closes()),
+/// Whether `line`, which starts with `word` and comes after `previous`, cannot be a declaration.
+fn only_continues(word: &str, line: &[Token], previous: Token) -> bool {
+    let is_awaited = !(previous.is_leaf() || previous.closes() || previous == Token::Invalid);
+    let defines = |token: &Token| matches!(token, Token::Arrow | Token::Colon | Token::Equals);
+    match line[0] {
+        Token::Invalid => false,
+        Token::Lower => is_awaited && keyword(word, &[]).is_none() && !line.iter().any(defines),
+        Token::Upper | Token::Values => is_awaited && !line.iter().any(defines),
+        first if first.starts_operand() => is_awaited,
         _ => true,
     }
+}
+
+/// The tokens of each rule, if `tokens` are a handler. A rule starts with `name @`.
+pub(crate) fn handler_rules(tokens: &[Token]) -> Vec<Range<usize>> {
+    if tokens[0] != Token::Handler {
+        return Vec::new();
+    }
+    let starts_rule = |&at: &usize| tokens[at].is_leaf() && tokens[at + 1] == Token::At;
+    let mut bounds: Vec<_> = (2..tokens.len() - 1).filter(starts_rule).collect();
+    bounds.push(tokens.len());
+    bounds.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
 /// Words such as `goal` and `type` are keywords only where they start a declaration that does not
@@ -90,7 +113,7 @@ pub(crate) fn first_too_deep(tokens: &[Token]) -> Option<usize> {
     tokens.iter().position(|&token| {
         match token {
             Token::If | Token::Let | Token::Arrow => depth += 1,
-            Token::Comma | Token::At => depth = floors.last().copied().unwrap_or(0),
+            Token::Comma => depth = floors.last().copied().unwrap_or(0),
             _ if token.closes() => depth = floors.pop().map_or(0, |floor: usize| floor - 1),
             _ if token.opens() > 0 => {
                 depth += 1;

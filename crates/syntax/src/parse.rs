@@ -22,7 +22,7 @@ pub fn parse_module(
         return;
     }
     let mut lexed = lex(text, file);
-    let chunks = layout::split(&lexed);
+    let chunks = layout::split(text, &lexed);
     for chunk in &chunks {
         let first = chunk.tokens.start;
         let following = &lexed.tokens[first + 1..chunk.tokens.end];
@@ -31,21 +31,31 @@ pub fn parse_module(
         }
     }
 
-    let grammar = grammar::declaration();
+    let (grammar, rule_grammar) = (grammar::declaration(), grammar::handler_rule());
     let earlier = tree.comments.len();
     tree.comments.extend(&lexed.comments);
     let mut builder = SimpleState(Builder::new(text, std::mem::take(tree), symbols));
     for chunk in chunks {
         let (tokens, spans) = (&lexed.tokens[chunk.tokens.clone()], &lexed.spans[chunk.tokens]);
-        let parsed = parse(&grammar, Unit::Declaration, tokens, spans, &mut builder);
-        let parsed = match chunk.unindented {
-            Some(token) if parsed.is_ok() => Err(unindented(lexed.spans[token])),
-            _ => parsed,
-        };
-        let kind = parsed.unwrap_or_else(|error| {
+        let (errors, rules) = (problems.error_count(), layout::handler_rules(tokens));
+        let own = ..rules.first().map_or(tokens.len(), |rule| rule.start);
+        let parsed = parse(&grammar, Unit::Declaration, &tokens[own], &spans[own], &mut builder);
+        let mut kind = parsed.unwrap_or_else(|error| {
             problems.push(error);
-            broken(tokens, &mut builder)
+            broken(&tokens[own], &mut builder)
         });
+        for rule in rules {
+            let (tokens, spans) = (&tokens[rule.clone()], &spans[rule]);
+            let parsed = parse(&rule_grammar, Unit::HandlerRule, tokens, spans, &mut builder);
+            match (parsed, &mut kind) {
+                (Ok(rule), DeclarationKind::Handler { rules, .. }) => rules.push(rule),
+                (Ok(_), _) => {}
+                (Err(error), _) => problems.push(error),
+            }
+        }
+        if let Some(token) = chunk.unindented.filter(|_| problems.error_count() == errors) {
+            problems.push(unindented(lexed.spans[token]));
+        }
         let span = spans[0].to(spans[spans.len() - 1]);
         let [comments_above, comments_within] = layout::comments_of(text, &lexed.comments, span)
             .map(|range| range.start + earlier..range.end + earlier);
@@ -89,13 +99,13 @@ pub fn parse_goal(
     builder.0.tree
 }
 
-fn parse<'a>(
-    grammar: &Grammar<'a, DeclarationKind>,
+fn parse<'a, Parsed>(
+    grammar: &Grammar<'a, Parsed>,
     unit: Unit,
     tokens: &'a [Token],
     spans: &'a [Span],
     builder: &mut SimpleState<Builder<'a>>,
-) -> Result<DeclarationKind, Diagnostic> {
+) -> Result<Parsed, Diagnostic> {
     builder.spans = spans;
     if let Some(invalid) = tokens.iter().position(|&token| token == Token::Invalid) {
         return Err(explain_invalid(builder.text, spans[invalid]));
@@ -126,7 +136,8 @@ fn broken(tokens: &[Token], builder: &mut Builder<'_>) -> DeclarationKind {
                 list.push(builder.name(span));
             }
         }
-        [Token::Goal | Token::Axiom | Token::Import | Token::Private, ..] => {}
+        [Token::Import, ..] => return DeclarationKind::BrokenImport,
+        [Token::Goal | Token::Axiom | Token::Private, ..] => {}
         [first, ..] => {
             if matches!(first, Token::Det | Token::Primitive | Token::Default | Token::Handler) {
                 names.next();

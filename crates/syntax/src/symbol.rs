@@ -37,6 +37,10 @@ impl Symbols {
         self.symbols.get(text).copied()
     }
 
+    pub fn count(&self) -> usize {
+        self.texts.len()
+    }
+
     pub fn text(&self, symbol: Symbol) -> &str {
         &self.texts[symbol]
     }

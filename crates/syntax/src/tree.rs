@@ -62,6 +62,8 @@ pub enum DeclarationKind {
         constructors: Vec<Name>,
         functions: Vec<Name>,
     },
+    /// An `import` with a syntax error.
+    BrokenImport,
 }
 
 #[derive(Clone, Debug)]
@@ -207,7 +209,11 @@ impl DeclarationKind {
     /// The functions, types and constructors that it defines or describes.
     pub fn defined_names(&self) -> Vec<Name> {
         match self {
-            Self::Import(_) | Self::Private(_) | Self::Axiom { .. } | Self::Goal(_) => Vec::new(),
+            Self::Import(_)
+            | Self::BrokenImport
+            | Self::Private(_)
+            | Self::Axiom { .. }
+            | Self::Goal(_) => Vec::new(),
             Self::Data { name, constructors, .. } => [*name]
                 .into_iter()
                 .chain(constructors.iter().map(|constructor| constructor.name))

@@ -31,7 +31,9 @@ pub(crate) fn check(
     };
     regularity(unit, resolution, sides);
     let equation = unit.tree[sides[0]].span.to(span);
-    if let Some(particular) = inference.axiom(unit, datatype, sides, span) {
+    let before_types = unit.problems.error_count();
+    let particular = inference.axiom(unit, datatype, sides, span);
+    if let Some(particular) = particular.filter(|_| unit.problems.error_count() == before_types) {
         let name = &unit.world.program.datatypes[datatype].name;
         unit.problems.push(
             Diagnostic::error(equation, format!("this axiom is well-typed only at `{particular}`"))

@@ -1,6 +1,6 @@
 //! Finds the modules that a file imports, and checks each once, before its importers.
 
-use acrwl_diagnostic::{Diagnostic, FileId, Problems, Sources, nearest};
+use acrwl_diagnostic::{Diagnostic, FileId, Problems, Sources, Span, nearest};
 use acrwl_program::Goal;
 use acrwl_syntax::{DeclarationKind, Name, Tree, parse_module};
 use rustc_hash::FxHashMap;
@@ -55,8 +55,15 @@ pub(crate) struct Importer<'a> {
     loader: &'a mut dyn Loader,
     options: Options,
     loaded: FxHashMap<(Home, String), ModuleId>,
-    /// The modules whose imports are being checked, outermost first, each with its file's name.
-    open: Vec<(String, String)>,
+    /// The imports that are being followed, outermost first.
+    open: Vec<OpenImport>,
+}
+
+/// An `import`, and the module and file that it stands in.
+struct OpenImport {
+    module: String,
+    file: String,
+    span: Span,
 }
 
 /// A checked module, as seen from inside.
@@ -111,19 +118,20 @@ impl<'a> Importer<'a> {
             scope.import(PRELUDE, &prelude.exports);
         }
         let file_name = files.first().map(|&file| self.sources.file(file).name.clone());
-        self.open.push((name.to_owned(), file_name.unwrap_or_default()));
         for declaration in &tree.declarations {
-            if let DeclarationKind::Import(name) = declaration.kind {
-                match self.import(name, role.home) {
-                    Ok(module) => scope.import(module, &self.world.modules[module].exports),
-                    Err(error) => {
-                        self.problems.push(error);
-                        scope.incomplete = true;
-                    }
+            scope.incomplete |= matches!(declaration.kind, DeclarationKind::BrokenImport);
+            let DeclarationKind::Import(imported) = declaration.kind else { continue };
+            let (module, file) = (name.to_owned(), file_name.clone().unwrap_or_default());
+            self.open.push(OpenImport { module, file, span: imported.span });
+            match self.import(imported, role.home) {
+                Ok(module) => scope.import(module, &self.world.modules[module].exports),
+                Err(error) => {
+                    self.problems.push(error);
+                    scope.incomplete = true;
                 }
             }
+            self.open.pop();
         }
-        self.open.pop();
 
         let module = self.world.modules.push(Module { name: name.to_owned(), ..Module::default() });
         let mut unit = Unit {
@@ -149,7 +157,7 @@ impl<'a> Importer<'a> {
             })?;
             // A user's `List.acrwl` that imports `List` means the library's.
             let is_importer = |source: &ModuleSource| {
-                self.open.last().is_some_and(|(module, file)| {
+                self.open.last().is_some_and(|OpenImport { module, file, .. }| {
                     *module == wanted || file.eq_ignore_ascii_case(&source.name)
                 })
             };
@@ -184,11 +192,12 @@ impl<'a> Importer<'a> {
         wanted: String,
         source: ModuleSource,
     ) -> Result<ModuleId, Diagnostic> {
-        if let Some(start) = self.open.iter().position(|(module, _)| *module == wanted) {
+        if let Some(start) = self.open.iter().position(|open| open.module == wanted) {
             let cycle: Vec<_> =
-                self.open[start..].iter().map(|(module, _)| module.as_str()).collect();
+                self.open[start..].iter().map(|open| open.module.as_str()).collect();
             let message = format!("imports form a cycle: {} → {wanted}", cycle.join(" → "));
             return Err(Diagnostic::error(name.span, message)
+                .with_label(self.open[start].span, "the cycle starts here")
                 .with_help("move what the modules share into one that imports none of them"));
         }
         if self.open.len() >= MAX_IMPORT_DEPTH {

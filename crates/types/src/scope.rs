@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use acrwl_diagnostic::{Diagnostic, FileId, Problems, Span, nearest};
+use acrwl_diagnostic::{Diagnostic, FileId, Problems, Severity, Span, nearest};
 use acrwl_program::{ConstructorId, DatatypeId, FunctionId};
 use acrwl_syntax::{DeclarationKind, Name, Symbol, Symbols, Tree, parse_module};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +16,7 @@ pub(crate) struct Scope {
     pub constructors: Namespace<ConstructorId>,
     pub functions: Namespace<FunctionId>,
     pub imports: Vec<ModuleId>,
-    /// An import failed, so a name that is missing may be no mistake of its own.
+    /// An import failed, so a missing name is a mistake of its own only if it looks like one.
     pub incomplete: bool,
 }
 
@@ -135,13 +135,18 @@ impl Unit<'_> {
         None
     }
 
+    pub fn wants_advice(&self, severity: Severity) -> bool {
+        self.problems.wants_advice(severity, self.world.symbols.count())
+    }
+
     /// Where an unknown name might be found, or which of `candidates` it might be meant as.
     pub fn advice<'a>(
         &'a self,
         symbol: Symbol,
+        severity: Severity,
         candidates: impl Iterator<Item = &'a str>,
     ) -> Option<String> {
-        if !self.problems.wants_advice() {
+        if !self.wants_advice(severity) {
             return None;
         }
         let World { modules, symbols, .. } = &*self.world;
@@ -150,6 +155,7 @@ impl Unit<'_> {
             self.scope.imports.iter().filter(|&&id| id != PRELUDE).map(|&id| &modules[id]);
         let hidden = imports.find(|module| module.private.contains(&symbol));
         let elsewhere = match hidden {
+            None if self.scope.incomplete => None,
             Some(module) => Some(format!("`{name}` is private to `{}`", module.name)),
             None => modules
                 .iter()

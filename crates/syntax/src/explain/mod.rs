@@ -1,14 +1,17 @@
-//! Turns the place where the parser stopped into advice.
+//! Turns the place where the parser stopped into an error.
+
+mod advice;
 
 use acrwl_diagnostic::{Diagnostic, Span};
 
 use crate::grammar::Failure;
-use crate::token::{RESERVED, Token};
+use crate::token::Token;
 
 /// What was being parsed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Unit {
     Declaration,
+    HandlerRule,
     Goal,
 }
 
@@ -54,7 +57,10 @@ impl Stop<'_> {
             (Some(expected), None, Unit::Goal) => {
                 format!("expected {expected}, but the goal ends here")
             }
-            (Some(expected), None, _) => {
+            (Some(expected), None, Unit::HandlerRule) => {
+                format!("expected {expected}, but the rule ends here")
+            }
+            (Some(expected), None, Unit::Declaration) => {
                 format!("expected {expected}, but the declaration ends here")
             }
         };
@@ -69,7 +75,7 @@ impl Stop<'_> {
 
     /// Mistakes that have a name of their own.
     fn known_mistake(&self) -> Option<Diagnostic> {
-        let (at, expects) = (self.failure.at, |token| self.failure.expects(token));
+        let at = self.failure.at;
         let open = self.open_bracket().map(|open| self.tokens[open]);
         let (message, help) = match (self.previous(), self.found()) {
             (_, Some(Token::Equals)) if self.in_rule_head() => {
@@ -83,8 +89,8 @@ impl Stop<'_> {
             }
             (Some(Token::CloseBracket), Some(_))
                 if open == Some(Token::OpenMset)
-                    && expects(Token::CloseBrace)
-                    && !expects(Token::Comma) =>
+                    && self.expects(Token::CloseBrace)
+                    && !self.expects(Token::Comma) =>
             {
                 let span = self.spans[self.open_bracket()?];
                 let error = Diagnostic::error(span, "`{[` opens a multiset, which ends with `]}`")
@@ -107,7 +113,7 @@ impl Stop<'_> {
                 let message = format!("this {} closes nothing", self.quote());
                 return Some(Diagnostic::error(self.span(), message));
             }
-            (_, Some(Token::Values)) if expects(Token::Lower) => {
+            (_, Some(Token::Values)) if self.expects(Token::Lower) => {
                 ("`values(…)` is part of the language", "give the function another name")
             }
             (None, Some(Token::Upper)) if self.unit == Unit::Declaration => (
@@ -125,21 +131,17 @@ impl Stop<'_> {
     }
 
     fn expectation(&self) -> Option<String> {
-        let expects = |token| self.failure.expects(token);
-        let whole = match (expects(Token::Lower), expects(Token::Upper)) {
+        let whole = match (self.expects(Token::Lower), self.expects(Token::Upper)) {
             _ if self.wants_operand() => "an expression",
-            _ if expects(Token::Import) => "a declaration",
-            (true, true) if expects(Token::OpenParen) => "a type",
+            _ if self.expects(Token::Import) => "a declaration",
+            (true, true) if self.expects(Token::OpenParen) => "a type",
             (true, true) => "a name",
             (false, true) => "a name that starts with a capital letter",
-            (true, false) if self.tokens[0] == Token::Handler && self.failure.at > 1 => {
-                "a rule such as `name @ heads <=> body`"
-            }
             (true, false) => "a name that starts with a small letter",
             (false, false) if self.failure.could_end => return None,
             (false, false) if self.previous() == Some(Token::Fn) => "`(`",
             (false, false) => {
-                let named = NAMED.iter().filter(|(token, _)| expects(*token));
+                let named = NAMED.iter().filter(|(token, _)| self.expects(*token));
                 let named: Vec<_> = named.map(|(_, text)| *text).collect();
                 return match named.split_last()? {
                     (last, []) => Some((*last).to_owned()),
@@ -150,111 +152,8 @@ impl Stop<'_> {
         Some(whole.to_owned())
     }
 
-    fn advice(&self) -> Option<String> {
-        let expects = |token| self.failure.expects(token);
-        let reserved =
-            |token| RESERVED.iter().find(|(_, other)| Some(*other) == token).map(|x| x.0);
-        let word = self.spans.get(self.failure.at).map_or("", |span| &self.text[span.range()]);
-        let in_type = matches!(self.tokens[0], Token::Data | Token::Type | Token::Det)
-            || self.tokens.get(1) == Some(&Token::Colon);
-        let help = match (self.previous(), self.found()) {
-            (Some(Token::Colon), Some(Token::Colon)) => {
-                "a signature has one colon: `f : Int -> Int`"
-            }
-            (_, Some(Token::OpenBracket)) if in_type => "the type of lists is written `List(a)`",
-            (_, Some(Token::OpenMset)) if in_type => "the type of multisets is written `Mset(a)`",
-            (_, Some(Token::OpenBrace)) if in_type => "the type of sets is written `Set(a)`",
-            (_, Some(Token::Bar)) if self.tokens[0] == Token::Type => {
-                "`type` names an existing type; a type with constructors is declared with `data`"
-            }
-            _ if word == "where" => "name a value with `let x = … in …`; conditions follow `<==`",
-            _ if word == "deriving" => {
-                "all values can be compared, ordered and printed; remove this"
-            }
-            _ if self.tokens[0] == Token::Det && expects(Token::Colon) => {
-                "`det` stands before a signature, as in `det total : Mset(Int) -> Int`"
-            }
-            (_, Some(Token::At)) if self.failure.at == 1 => {
-                "the rules of a handler are indented under its `handler` line"
-            }
-            _ if expects(Token::Tilde) => "an axiom is written `axiom left ~ right`",
-            _ if expects(Token::At)
-                || (self.tokens[0] == Token::Handler
-                    && self.failure.could_end
-                    && self.starts_line()) =>
-            {
-                "a handler rule starts with its name: `name @ heads <=> body`"
-            }
-            (_, Some(Token::Backslash)) if self.wants_operand() => {
-                "a function is written `fn(x) -> …`"
-            }
-            (_, Some(Token::Backslash)) if self.next() == Some(Token::Equals) => {
-                "\"not equal\" is written `/=`"
-            }
-            (_, Some(Token::Equals)) if self.next() == Some(Token::Less) => {
-                "\"at most\" is written `<=`"
-            }
-            (_, Some(Token::Equals))
-                if self.next() == Some(Token::Greater) && expects(Token::Arrow) =>
-            {
-                "the arrow is written `->`"
-            }
-            (_, Some(Token::Equals)) if !in_type && !self.wants_operand() => {
-                "an equation is written with `==`"
-            }
-            (_, Some(Token::Colon)) if self.open_bracket().is_some() => {
-                "a list with head `x` and tail `xs` is written `[x | xs]`"
-            }
-            (_, Some(Token::Bar | Token::Provided | Token::If)) if self.in_rule_head() => {
-                "conditions come last: `f(x) -> result <== conditions`"
-            }
-            (_, Some(Token::If)) if expects(Token::Provided) => "conditions follow `<==`",
-            (_, Some(Token::Arrow)) if self.unit == Unit::Goal => {
-                "a rule belongs in a file; a goal is an expression or conditions"
-            }
-            (_, None) if self.in_rule_head() => {
-                "a rule is written `f(x) -> result`, a fact `p(A) -> True`, and a query `goal …`"
-            }
-            (_, None) if self.unit == Unit::Declaration && self.more_text_follows() => {
-                "a declaration goes on only over indented lines"
-            }
-            (_, found)
-                if expects(Token::Else) && found.is_none_or(|found| !found.starts_operand()) =>
-            {
-                "every `if` has an `else`; write `else failed` for no value"
-            }
-            (Some(previous), Some(found))
-                if (previous.is_leaf() || previous.closes()) && found.starts_operand() =>
-            {
-                if self.starts_line()
-                    && self.open_bracket().is_none()
-                    && self.unit == Unit::Declaration
-                {
-                    "an indented line continues the declaration above; a new one starts in column 1"
-                } else if self.tokens[0] == Token::Data && found == Token::Upper {
-                    "constructors are separated by `|`, and their fields go in parentheses: `A | B(Int)`"
-                } else if matches!(previous, Token::Lower | Token::Upper) {
-                    "arguments go in parentheses, with commas between them: `f(x, y)`"
-                } else {
-                    "a comma or an operator may be missing"
-                }
-            }
-            (previous, found) => {
-                let misused = match reserved(found) {
-                    Some(word)
-                        if expects(Token::Lower)
-                            || (self.wants_operand() && self.name_could_end()) =>
-                    {
-                        word
-                    }
-                    _ => reserved(previous).filter(|_| {
-                        found.is_some_and(|found| found.closes() || found == Token::Comma)
-                    })?,
-                };
-                return Some(format!("`{misused}` is a keyword, so it cannot be a name"));
-            }
-        };
-        Some(help.to_owned())
+    fn expects(&self, token: Token) -> bool {
+        self.failure.expects(token)
     }
 
     fn found(&self) -> Option<Token> {
@@ -275,8 +174,12 @@ impl Stop<'_> {
         self.spans.get(self.failure.at).copied().unwrap_or(Span { start: last.end, ..last })
     }
 
+    fn word(&self, at: usize) -> &str {
+        self.spans.get(at).map_or("", |span| &self.text[span.range()])
+    }
+
     fn quote(&self) -> String {
-        match &self.text[self.span().range()] {
+        match self.word(self.failure.at) {
             "" => "end".to_owned(),
             text if text.len() <= LONGEST_QUOTE && !text.contains(char::is_control) => {
                 format!("`{text}`")
@@ -288,32 +191,15 @@ impl Stop<'_> {
     }
 
     fn wants_operand(&self) -> bool {
-        self.failure.expects(Token::OpenMset)
-    }
-
-    /// Whether the token after the found one could follow a name.
-    fn name_could_end(&self) -> bool {
-        self.next().is_none_or(|next| !next.starts_operand())
+        self.expects(Token::OpenMset)
     }
 
     fn in_rule_head(&self) -> bool {
         let before = &self.tokens[..self.failure.at];
         self.unit == Unit::Declaration
             && matches!(self.tokens[0], Token::Lower | Token::Default)
-            && self.failure.expects(Token::Arrow)
+            && self.expects(Token::Arrow)
             && !before.iter().any(|token| matches!(token, Token::Arrow | Token::Colon))
-    }
-
-    fn starts_line(&self) -> bool {
-        let before = self.spans[self.failure.at - 1];
-        self.text[before.end as usize..self.span().start as usize].contains('\n')
-    }
-
-    /// Whether the next line has text, which may have been meant as more of this declaration.
-    fn more_text_follows(&self) -> bool {
-        let mut lines = self.text[self.span().end as usize..].lines();
-        !self.failure.expects(Token::Else)
-            && lines.nth(1).is_some_and(|line| !line.trim().is_empty())
     }
 
     /// The innermost bracket that is open where the parser stopped.

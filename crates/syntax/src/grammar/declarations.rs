@@ -11,6 +11,7 @@ use crate::{
     SignatureKind, TypeId,
 };
 
+/// A handler is parsed without its rules.
 pub(crate) fn declaration<'a>() -> Grammar<'a, DeclarationKind> {
     let (expr, type_expr) = (expr(), type_expr());
     let import = token(Token::Import).ignore_then(name(Token::Upper)).map(DeclarationKind::Import);
@@ -30,8 +31,7 @@ pub(crate) fn declaration<'a>() -> Grammar<'a, DeclarationKind> {
         .ignore_then(name(Token::Lower))
         .then_ignore(token(Token::Colon))
         .then(type_expr.clone())
-        .then(handler_rule(expr.clone()).repeated().collect())
-        .map(|((name, element), rules)| DeclarationKind::Handler { name, element, rules });
+        .map(|(name, element)| DeclarationKind::Handler { name, element, rules: Vec::new() });
     let goal = token(Token::Goal).ignore_then(commas(expr.clone())).map(DeclarationKind::Goal);
     choice((
         rule(expr).map(DeclarationKind::Rule).boxed(),
@@ -107,7 +107,8 @@ fn rule<'a>(expr: Grammar<'a, ExprId>) -> impl Parse<'a, Rule> {
         })
 }
 
-fn handler_rule<'a>(expr: Grammar<'a, ExprId>) -> Grammar<'a, HandlerRule> {
+pub(crate) fn handler_rule<'a>() -> Grammar<'a, HandlerRule> {
+    let expr = expr();
     let heads = commas(expr.clone())
         .then(token(Token::Backslash).ignore_then(commas(expr.clone())).or_not());
     let arrow =

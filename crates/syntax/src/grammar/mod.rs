@@ -1,4 +1,4 @@
-//! The grammar, over the tokens of one declaration.
+//! The grammar, over the tokens of one declaration or one rule of a handler.
 //!
 //! The next token always decides between alternatives, so parsing is linear even when it fails.
 
@@ -14,7 +14,7 @@ use chumsky::span::SimpleSpan;
 use chumsky::util::MaybeRef;
 use chumsky::{Boxed, DefaultExpected, IterParser, Parser, extra};
 
-pub(crate) use declarations::{declaration, goal};
+pub(crate) use declarations::{declaration, goal, handler_rule};
 
 use crate::Name;
 use crate::builder::Builder;

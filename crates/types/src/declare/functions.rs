@@ -1,5 +1,7 @@
-use acrwl_diagnostic::{Diagnostic, Span, nearest};
-use acrwl_program::{Definition, Determinism, Function, FunctionId, Origin, Primitive, Type};
+use acrwl_diagnostic::{Diagnostic, Severity, Span, nearest};
+use acrwl_program::{
+    Definition, Determinism, Function, FunctionId, Notation, Origin, Primitive, Type,
+};
 use acrwl_syntax::{
     Brackets, Declaration, DeclarationKind, HandlerRule, Name, Rule, Signature, SignatureKind,
     Symbol, TypeId, TypeKind,
@@ -225,6 +227,9 @@ impl<'a> Declarer<'_, 'a> {
                     _ if given == 1 && parameters.len() > 1 => {
                         error.with_help("a function of one pair has the type `((A, B)) -> C`")
                     }
+                    _ if given > 1 && self.is_one_tuple(parameters) => error.with_help(
+                        "a function of two arguments has the type `(A, B) -> C`, and a rule for one pair is `f((x, y)) -> …`",
+                    ),
                     _ => error.with_help(
                         "give every rule one pattern for each argument in the signature",
                     ),
@@ -236,14 +241,20 @@ impl<'a> Declarer<'_, 'a> {
         });
     }
 
+    fn is_one_tuple(&self, parameters: &[Type]) -> bool {
+        let program = &self.unit.world.program;
+        let &[Type::Data(datatype, _)] = parameters else { return false };
+        let mut constructors = program.datatypes[datatype].constructors.iter();
+        constructors.any(|&id| program.constructors[id].notation == Notation::Tuple)
+    }
+
     fn without_rules(&mut self, name: Name, functions: &[FunctionSource<'_>]) {
         let world = &*self.unit.world;
         let text = world.text(name.symbol);
         let unsigned = functions.iter().filter(|other| other.declared_type().is_none());
         let near = self
             .unit
-            .problems
-            .wants_advice()
+            .wants_advice(Severity::Error)
             .then(|| nearest(text, unsigned.map(|other| world.text(other.name.symbol))));
         let help = match near.flatten() {
             Some(near) => {

@@ -1,6 +1,6 @@
 //! From a type as it is written to one with its names resolved and its aliases expanded.
 
-use acrwl_diagnostic::Diagnostic;
+use acrwl_diagnostic::{Diagnostic, Severity};
 use acrwl_program::{Type, TypeVariable};
 use acrwl_syntax::{Name, Symbol, TypeId, TypeKind};
 use rustc_hash::FxHashMap;
@@ -116,8 +116,7 @@ impl Declarer<'_, '_> {
         let mut types = self.unit.scope.types.names(&self.unit.world.symbols);
         let capital = self
             .unit
-            .problems
-            .wants_advice()
+            .wants_advice(Severity::Error)
             .then(|| types.find(|other| other.eq_ignore_ascii_case(variable)));
         let help = match capital.flatten().filter(|_| variable.len() > 1) {
             Some(other) => format!("types start with a capital: did you mean `{other}`?"),
@@ -141,14 +140,21 @@ impl Declarer<'_, '_> {
         let unit = &mut *self.unit;
         let Some(&binding) = unit.scope.types.get(name.symbol) else {
             let text = unit.world.text(name.symbol);
-            let mut error = Diagnostic::error(name.span, format!("unknown type `{text}`"));
-            error.help = unit.advice(name.symbol, unit.scope.types.names(&unit.world.symbols));
-            if text == "Integer" {
-                error.help = Some("write `Int`, which is unbounded".to_owned());
-            }
-            if !unit.scope.incomplete {
-                unit.problems.push(error);
-            }
+            let types = unit.scope.types.names(&unit.world.symbols);
+            let help = match unit.advice(name.symbol, Severity::Error, types) {
+                _ if text == "Integer" => "write `Int`, which is unbounded".to_owned(),
+                Some(advice) => advice,
+                None if unit.scope.incomplete => return None,
+                None if unit.scope.constructors.get(name.symbol).is_some() => {
+                    format!("`{text}` is a constructor; write the type that it belongs to")
+                }
+                None => format!(
+                    "declare it with `data`; or, if it stands for any type, write `{}`",
+                    text.to_lowercase()
+                ),
+            };
+            let error = Diagnostic::error(name.span, format!("unknown type `{text}`"));
+            unit.problems.push(error.with_help(help));
             return None;
         };
         let meaning = unit.meaning_of(name, binding)?;

@@ -24,6 +24,8 @@ pub(super) struct Checker<'c, 'a> {
     generalising: bool,
     /// A function's name in a condition, in a place where a variable could have been meant.
     pub suspect: Option<(ExprId, FunctionId)>,
+    /// The variable of the signature that this rule was last found to narrow.
+    pub narrowed: Option<Ty>,
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
@@ -42,6 +44,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             in_condition: false,
             generalising: false,
             suspect: None,
+            narrowed: None,
         }
     }
 

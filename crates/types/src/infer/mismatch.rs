@@ -62,6 +62,7 @@ impl Checker<'_, '_> {
                 Diagnostic::error(span, format!("this needs an infinite type: `{variable}` would have to be `{holder}`"))
                     .with_help("a value is used both as a whole and as a part of itself; look for a bracket too many or too few")
             }
+            Clash::Different(left, right) if self.narrows_again([left, right]) => return,
             Clash::Different(left, right) => match self.taken_for_variable(left, right) {
                 Some(error) => error,
                 None => self.different(id, [expected, found, left, right], reason),
@@ -92,6 +93,13 @@ impl Checker<'_, '_> {
             );
         }
         self.problems.push(error);
+    }
+
+    /// A signature that is too general for a rule is one mistake, however often the rule shows it.
+    fn narrows_again(&mut self, clash: [Ty; 2]) -> bool {
+        let store = &mut self.inference.store;
+        let rigid = clash.into_iter().find(|&ty| matches!(store.node(ty), Node::Rigid(_)));
+        rigid.is_some_and(|rigid| self.narrowed.replace(rigid) == Some(rigid))
     }
 
     /// `types` are the expected and the found one, and the parts of them that clash.
@@ -131,10 +139,16 @@ impl Checker<'_, '_> {
         error.help = match rigid {
             Some(side) => {
                 let (variable, other) = if side == 0 { (&left, &right) } else { (&right, &left) };
-                Some(format!(
-                    "the signature promises to work for every type `{variable}`, so a rule cannot take it to be \
+                Some(if variable.len() > 1 && variable.eq_ignore_ascii_case(other) {
+                    format!(
+                        "types start with a capital, so `{variable}` is a type variable; write `{other}`"
+                    )
+                } else {
+                    format!(
+                        "the signature promises to work for every type `{variable}`, so a rule cannot take it to be \
                      `{other}`; change the rule, or write `{other}` in the signature"
-                ))
+                    )
+                })
             }
             None if left == right => Some(format!(
                 "these are two types called `{left}`: a declaration hides the imported one"
@@ -219,6 +233,14 @@ impl Checker<'_, '_> {
             }
             (Reason::HandlerBody, ..) if is_whole => {
                 "list the new constraints, as in `[a, b]` or `[]`"
+            }
+            (Reason::Rest, ..)
+                if matches!(
+                    self.tree[id].kind,
+                    ExprKind::Binary { operator: Operator::Less, .. }
+                ) =>
+            {
+                "there are no comprehensions; use `map` and `filter`, or `values(e <== conditions)`"
             }
             (Reason::Rest, ..) if is_whole => {
                 "elements are separated by `,`; what follows `|` is a whole collection"

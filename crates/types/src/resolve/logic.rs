@@ -4,10 +4,13 @@
 //! `f -> values(x <== g(x, y)) <== y == 1`, `y` is the rule's and `x` is the capsule's own. That is
 //! known only at the end of the clause, so occurrences are collected until then.
 
-use acrwl_diagnostic::Diagnostic;
+use acrwl_diagnostic::{Diagnostic, Label};
 use acrwl_syntax::{ExprId, Name};
 
 use super::{Local, LocalId, Meaning, Resolver};
+
+const OUT_OF_SCOPE: &str = "a variable of a `let` or `fn` is known only in its body, and `let` is not \
+    recursive; to recurse, write a function with rules";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Clause {
@@ -105,25 +108,46 @@ impl Resolver<'_, '_> {
             return;
         };
 
+        // Nearly every short name is one letter away from another, and no module exports one.
+        let is_letter = text.chars().nth(1).is_none();
+        let may_be_imported = self.unit.scope.incomplete && (is_called || !is_letter);
+        let advice = self.advice(name, first, is_letter, &mut problem);
+        if problem.is_error() {
+            occurrences.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Invalid));
+        }
+        problem.help = Some(match advice {
+            Some(advice) if problem.is_error() || is_called => advice,
+            Some(advice) => format!("{advice}\n{fallback}"),
+            None if may_be_imported => return,
+            None => fallback,
+        });
+        self.unit.problems.push(problem);
+    }
+
+    /// What `name` may have been meant as.
+    fn advice(
+        &self,
+        name: Name,
+        first: LocalId,
+        is_letter: bool,
+        problem: &mut Diagnostic,
+    ) -> Option<String> {
         let (unit, symbols) = (&*self.unit, &self.unit.world.symbols);
+        if !unit.wants_advice(problem.severity) {
+            return None;
+        }
         let locals = self.resolution.locals.raw[first.index()..].iter();
+        let is_namesake = |own: &&Local| own.name.symbol == name.symbol && !own.is_logic;
+        if let Some(own) = locals.clone().find(is_namesake) {
+            let message = format!("this `{}` is another one", symbols.text(name.symbol));
+            problem.labels.push(Label { span: own.name.span, message });
+            return Some(OUT_OF_SCOPE.to_owned());
+        }
         let locals = locals
             .filter(|local| local.name.symbol != self.wildcard)
             .map(|local| symbols.text(local.name.symbol));
         let known =
             unit.scope.functions.names(symbols).chain(unit.scope.constructors.names(symbols));
-        // Nearly every short name is one letter away from another.
-        let candidates = known.chain(locals).filter(|_| text.chars().nth(1).is_some());
-        problem.help = Some(match unit.advice(name.symbol, candidates) {
-            Some(advice) if problem.is_error() || is_called => advice,
-            Some(advice) => format!("{advice}\n{fallback}"),
-            None => fallback,
-        });
-        if problem.is_error() {
-            occurrences.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Invalid));
-        }
-        if !self.unit.scope.incomplete {
-            self.unit.problems.push(problem);
-        }
+        unit.advice(name.symbol, problem.severity, known.chain(locals).filter(|_| !is_letter))
     }
 }

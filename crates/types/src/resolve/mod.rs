@@ -1,6 +1,7 @@
 //! Says what each name in a rule, axiom or goal means.
 
 mod logic;
+mod names;
 mod patterns;
 
 use acrwl_diagnostic::{Diagnostic, Span};
@@ -10,7 +11,6 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use crate::declare::FunctionSource;
-use crate::show::counted;
 use crate::world::Unit;
 use logic::{Capsule, Clause, Occurrence};
 
@@ -239,113 +239,6 @@ impl<'u, 'a> Resolver<'u, 'a> {
         if let ExprKind::Tuple(parts) = &self.unit.tree[id].kind {
             let constructor = self.unit.world.tuple(parts.len());
             self.set(id, Meaning::Constructor(constructor));
-        }
-    }
-
-    /// A name in an expression, called with `given` arguments or standing alone.
-    fn name(&mut self, id: ExprId, given: Option<usize>) {
-        let expr = &self.unit.tree[id];
-        let meaning = match expr.kind {
-            ExprKind::Constructor(symbol) => {
-                self.constructor(Name { symbol, span: expr.span }, given)
-            }
-            ExprKind::Name(symbol) => {
-                let name = Name { symbol, span: expr.span };
-                match (self.bound.get(&symbol), self.unit.scope.functions.get(symbol)) {
-                    (Some(&local), _) => Meaning::Local(local),
-                    (None, Some(&binding)) => match self.unit.meaning_of(name, binding) {
-                        Some(function) => self.function_use(name, function, given),
-                        None => Meaning::Invalid,
-                    },
-                    (None, None) => {
-                        let Place { capsule, in_condition, .. } = self.place;
-                        let is_called = given.is_some();
-                        return self.occurrences.push(Occurrence {
-                            name,
-                            expr: id,
-                            capsule,
-                            in_condition,
-                            is_called,
-                        });
-                    }
-                }
-            }
-            _ => return,
-        };
-        self.set(id, meaning);
-    }
-
-    fn function_use(&mut self, name: Name, id: FunctionId, given: Option<usize>) -> Meaning {
-        self.calls.push(id);
-        let function = &self.unit.world.program.functions[id];
-        match given {
-            // Its value may be a function; the types will tell.
-            _ if function.arity == 0 => Meaning::Function(id),
-            None => Meaning::FunctionValue(id),
-            Some(given) if given == function.arity => Meaning::Function(id),
-            Some(given) => {
-                let mut error = self
-                    .wrong_count(name, function.arity, given)
-                    .with_label(function.span, "it is declared here");
-                if given < function.arity {
-                    error.help = Some(format!(
-                        "to give the rest later, write a function: `fn(x) -> {}(…, x)`",
-                        function.name
-                    ));
-                }
-                self.unit.problems.push(error);
-                Meaning::Invalid
-            }
-        }
-    }
-
-    fn constructor(&mut self, name: Name, given: Option<usize>) -> Meaning {
-        let Some(&binding) = self.unit.scope.constructors.get(name.symbol) else {
-            self.unknown_constructor(name, given);
-            return Meaning::Invalid;
-        };
-        let Some(id) = self.unit.meaning_of(name, binding) else { return Meaning::Invalid };
-        match (self.unit.world.program.arity(id), given) {
-            (1.., None) => Meaning::ConstructorValue(id),
-            (arity, Some(given)) if given != arity => {
-                let error = self
-                    .wrong_count(name, arity, given)
-                    .with_label(binding.span, "it is declared here");
-                self.unit.problems.push(error);
-                Meaning::Invalid
-            }
-            _ => Meaning::Constructor(id),
-        }
-    }
-
-    fn wrong_count(&self, name: Name, arity: usize, given: usize) -> Diagnostic {
-        let text = self.unit.world.text(name.symbol);
-        Diagnostic::error(
-            name.span,
-            format!("`{text}` takes {}, but here it has {given}", counted(arity, "argument")),
-        )
-    }
-
-    fn unknown_constructor(&mut self, name: Name, given: Option<usize>) {
-        let unit = &mut *self.unit;
-        let (text, symbols) = (unit.world.text(name.symbol), &unit.world.symbols);
-        let mut error = Diagnostic::error(name.span, format!("unknown constructor `{text}`"));
-        let candidates =
-            unit.scope.constructors.names(symbols).chain(unit.scope.functions.names(symbols));
-        error.help = Some(if unit.scope.types.get(name.symbol).is_some() {
-            format!("`{text}` is a type; a value is built with one of its constructors")
-        } else if let Some(advice) = unit.advice(name.symbol, candidates) {
-            advice
-        } else if given.unwrap_or(0) == 0 {
-            format!(
-                "declare it with `data`; or, if it is a variable, write `{}`",
-                text.to_lowercase()
-            )
-        } else {
-            "declare it with `data`".to_owned()
-        });
-        if !unit.scope.incomplete {
-            unit.problems.push(error);
         }
     }
 

@@ -63,14 +63,16 @@ const PATTERNS: [&str; 13] = [
     "Just(#)",
     "P(#, #)",
 ];
-const DECLARATIONS: [&str; 9] = [
+const DECLARATIONS: [&str; 11] = [
+    "f(x) -> f($) <== x == #",
+    "g(x, #) -> let # = x in g($, $)",
     "f(#) -> $",
     "f(#) -> $ <== $ == $",
     "g(#, #) -> $ <== z == $",
     "default g(x, y) -> $",
     "f : a -> b",
     "axiom P(#, #) ~ P(#, #)",
-    "handler h : a\n  r @ # \\ # <=> $ == $ | $",
+    "handler h : a\n  r @ # \\ # <=> $ == $ | $\n  s @ # ==> $",
     "goal $",
     "goal $ == $, $",
 ];

@@ -52,6 +52,15 @@ fn the_nearest_definition_wins() {
 #[test]
 fn a_failed_import_has_no_echoes() {
     assert_eq!(run("import Nowhere\nf : T\nf -> g(C)").messages(), ["unknown module `Nowhere`"]);
+    assert_eq!(run("import nowhere\nf -> g(C)").messages().len(), 1);
+}
+
+#[test]
+fn a_failed_import_hides_no_misspelling() {
+    assert_eq!(
+        run("import Nowhere\nf(x) -> (lenght([]), Jsut(x), y)").messages()[1..],
+        ["unknown name `lenght`", "unknown constructor `Jsut`", "unknown name `y`"]
+    );
 }
 
 #[test]

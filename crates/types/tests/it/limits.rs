@@ -102,4 +102,7 @@ fn a_flood_of_errors_is_cut_short() {
     let run = Run::of(&repeated(5000, |i| format!("f{i} -> nothing{i}\n")));
     assert_eq!(run.messages().last(), Some(&"4000 more errors are left out"));
     assert!(run.report().lines().count() < 1000);
+    assert!(run.report().ends_with("… and 4950 more, not shown\n"));
+    let run = Run::of(&repeated(5000, |i| format!("f{i} -> 1 <== once == 1\n")));
+    assert!(run.checked.is_some() && run.report().ends_with("… and 4950 more, not shown\n"));
 }

@@ -19,7 +19,7 @@ macro_rules! cases {
     };
 }
 
-cases!(characters, syntax, habits, declarations, names, types, axioms, strict, warnings);
+cases!(characters, syntax, habits, handlers, declarations, names, types, axioms, strict, warnings);
 
 /// The report, once it is known to name the marked lines and no others.
 fn report(text: &str, strict: bool) -> String {
