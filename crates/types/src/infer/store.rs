@@ -198,24 +198,32 @@ impl Store {
         let (left, right) = (self.find(left), self.find(right));
         match (self.nodes[left], self.nodes[right]) {
             _ if left == right => {}
-            _ if matches!(task, Task::Merge(..)) => {
-                self.set(left.max(right), Node::Link(left.min(right)))
-            }
+            _ if matches!(task, Task::Merge(..)) => self.merge(left, right),
             (_, Node::Unbound) => self.bind(right, left)?,
             (Node::Unbound, _) => self.bind(left, right)?,
             (Node::Unknown, _) | (_, Node::Unknown) => {}
             (Node::Apply(head, parts), Node::Apply(other, others))
                 if head == other && parts.len == others.len =>
             {
-                if parts.len > 0 {
-                    tasks.push(Task::Merge(left, right));
-                }
+                tasks.push(Task::Merge(left, right));
                 let pairs = self.parts(parts).iter().zip(self.parts(others)).rev();
                 tasks.extend(pairs.map(|(&left, &right)| Task::Unify(left, right)));
             }
             _ => return Err(Clash::Different(left, right)),
         }
         Ok(())
+    }
+
+    /// Parts that fit only through an unknown type are not equal, and one type may hold the other.
+    fn merge(&mut self, left: Ty, right: Ty) {
+        let (Node::Apply(_, parts), Node::Apply(_, others)) = (self.nodes[left], self.nodes[right])
+        else {
+            return;
+        };
+        let mut pairs = parts.range().zip(others.range());
+        if pairs.all(|(part, other)| self.find(self.parts[part]) == self.find(self.parts[other])) {
+            self.set(left.max(right), Node::Link(left.min(right)));
+        }
     }
 
     /// Does the occurs check, and makes `value` as old as `variable`.

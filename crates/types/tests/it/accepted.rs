@@ -129,3 +129,11 @@ fn a_prompt_may_hold_a_signature_back() {
     let mut run = Run::with("f : Int\ng -> 1", &[], Options { pending_signatures: true, ..CHECK });
     assert_eq!(run.clean().awaiting_rules(), ["f"]);
 }
+
+#[test]
+fn a_type_with_an_error_in_it_never_becomes_cyclic() {
+    assert_eq!(
+        Run::of("f([y]) -> [nothing | y]\nf(y) -> y").messages(),
+        ["unknown name `nothing`"]
+    );
+}

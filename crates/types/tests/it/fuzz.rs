@@ -1,5 +1,6 @@
 //! Seeded fuzzing. Each test tries a fixed number of inputs, or runs for `ACRWL_FUZZ_SECONDS`
-//! from the seed `ACRWL_FUZZ_SEED`.
+//! from the seed `ACRWL_FUZZ_SEED`. To catch a hang or an abort, `ACRWL_FUZZ_LAST` names a file that
+//! holds the input that is being tried.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant};
@@ -122,9 +123,13 @@ fn fuzz(rounds: u64, input: impl Fn(&mut Random) -> String, test: impl Fn(&str))
     let deadline =
         setting("ACRWL_FUZZ_SECONDS").map(|seconds| Instant::now() + Duration::from_secs(seconds));
     let mut random = Random(setting("ACRWL_FUZZ_SEED").unwrap_or(1));
+    let last = std::env::var_os("ACRWL_FUZZ_LAST");
     let mut count = 0;
     while deadline.map_or(count < rounds, |deadline| Instant::now() < deadline) {
         let text = input(&mut random);
+        if let Some(path) = &last {
+            std::fs::write(path, &text).unwrap();
+        }
         assert!(catch_unwind(AssertUnwindSafe(|| test(&text))).is_ok(), "on this input:\n{text}");
         count += 1;
     }
