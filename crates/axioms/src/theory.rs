@@ -90,6 +90,11 @@ impl Theory {
         }
     }
 
+    /// Whether the order of the flattened operands makes no difference.
+    pub fn is_packed(self) -> bool {
+        matches!(self, Self::Multiset(_) | Self::Set(_) | Self::AssociativeCommutative)
+    }
+
     /// The order of the arguments, if this is the theory of a multiset or a set.
     pub fn link(self) -> Option<Link> {
         match self {

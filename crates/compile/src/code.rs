@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, SlotSet, Test};
+use crate::{Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, SlotSet, Test};
 
 index_vec::define_index_type! { pub struct Address = u32; }
 index_vec::define_index_type! {
@@ -23,6 +23,7 @@ pub struct Code {
     pub goal: ProcedureId,
     /// For each constructor under general axioms: from its arguments to one mutation of the term.
     pub mutations: FxHashMap<ConstructorId, ProcedureId>,
+    pub handlers: IndexVec<HandlerId, Handler>,
     /// The function that each closure's procedure stands for.
     pub functions: FxHashMap<ProcedureId, FunctionId>,
     pub constants: Terms,

@@ -55,8 +55,8 @@ pub fn generate(
             entries[id] = Some(Entry { address, slot_count: generator.slot_count });
         }
     }
-    let Unit { goal, mutations, functions, constants, prelude, .. } = generator.unit;
-    Ok(Code { instructions, live, spans, entries, goal, mutations, functions, constants, prelude })
+    let Unit { goal, mutations, handlers, functions, constants, prelude, .. } = generator.unit;
+    Ok(Code { instructions, live, spans, entries, goal, mutations, handlers, functions, constants, prelude })
 }
 
 struct Generator<'a> {

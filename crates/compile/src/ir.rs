@@ -8,7 +8,7 @@ use acrwl_program::{ConstructorId, FunctionId, Program, TermId, Terms};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, Test};
+use crate::{Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, Test};
 
 index_vec::define_index_type! { pub struct Local = u32; }
 
@@ -18,6 +18,7 @@ pub struct Unit {
     pub goal: ProcedureId,
     /// For each constructor under general axioms: from its arguments to one mutation of the term.
     pub mutations: FxHashMap<ConstructorId, ProcedureId>,
+    pub handlers: IndexVec<HandlerId, Handler>,
     pub functions: FxHashMap<ProcedureId, FunctionId>,
     pub constants: Terms,
     /// An error in there is better shown at the call that led to it.
@@ -291,7 +292,9 @@ impl Expr {
 impl Unit {
     /// The procedures that the machine calls of its own accord.
     pub fn roots(&self) -> impl Iterator<Item = ProcedureId> {
-        [self.goal].into_iter().chain(self.mutations.values().copied())
+        let rules = self.handlers.iter().flat_map(|handler| &handler.rules);
+        let others = self.mutations.values().copied().chain(rules.map(|rule| rule.procedure));
+        [self.goal].into_iter().chain(others)
     }
 }
 

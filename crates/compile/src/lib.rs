@@ -9,6 +9,7 @@
 
 mod code;
 mod generate;
+mod handler;
 mod ir;
 mod liveness;
 mod lower;
@@ -20,6 +21,7 @@ use acrwl_diagnostic::Diagnostic;
 use acrwl_program::{Goal, Program};
 
 pub use code::{Address, Code, Entry, Instruction, Miss, Operand, PickSlots, Slot};
+pub use handler::{Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule, Path};
 pub use liveness::SlotSet;
 pub use operation::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, Side, Test};
 

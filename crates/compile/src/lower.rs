@@ -2,6 +2,7 @@
 
 mod decision;
 mod expression;
+mod handler;
 mod matching;
 mod rule;
 mod theory;
@@ -17,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::rule::Scope;
 use crate::ir::{Expr, Local, Locals, Procedure, Statement, Unit};
-use crate::{ProcedureId, Routine, Shape};
+use crate::{Handler, HandlerId, ProcedureId, Routine, Shape};
 
 pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
     let mut lowering = Lowering {
@@ -28,6 +29,7 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
         locals: Locals::default(),
         functions: FxHashMap::default(),
         mutations: FxHashMap::default(),
+        handlers: IndexVec::new(),
         named: FxHashSet::default(),
         pending: Vec::new(),
         span: goal.span,
@@ -40,13 +42,13 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
             Source::Mutations(constructor) => lowering.mutations_of(constructor),
         };
     }
-    let Lowering { procedures, constants, locals, functions, mutations, .. } = lowering;
+    let Lowering { procedures, constants, locals, functions, mutations, handlers, .. } = lowering;
     let functions = functions.into_iter().map(|(function, id)| (id, function)).collect();
     let is_in_prelude = |function: &&Function| {
         matches!(function.definition, Definition::Primitive(Primitive::Failed))
     };
     let prelude = program.functions.iter().find(is_in_prelude).map(|function| function.span.file);
-    Unit { procedures, goal, mutations, functions, constants, prelude, locals }
+    Unit { procedures, goal, mutations, handlers, functions, constants, prelude, locals }
 }
 
 struct Lowering<'a> {
@@ -57,6 +59,7 @@ struct Lowering<'a> {
     locals: Locals,
     functions: FxHashMap<FunctionId, ProcedureId>,
     mutations: FxHashMap<ConstructorId, ProcedureId>,
+    handlers: IndexVec<HandlerId, Handler>,
     /// The constructors whose datatypes have been searched for general axioms.
     named: FxHashSet<ConstructorId>,
     pending: Vec<(ProcedureId, Source)>,
@@ -91,7 +94,10 @@ impl Lowering<'_> {
             Definition::Primitive(primitive) => {
                 self.primitive(*primitive, Expr::locals(&parameters), function.span)
             }
-            Definition::Handler(_) => Expr::Fail,
+            Definition::Handler(rules) => {
+                let handler = Routine::Handler(self.handler(id, rules));
+                Expr::Routine(handler, Expr::locals(&parameters), function.span)
+            }
         };
         Procedure { parameters, body, span: function.span }
     }

@@ -1,6 +1,8 @@
 //! The operations that the tree language and the register code have in common.
 
-use acrwl_program::ConstructorId;
+use acrwl_program::{ConstructorId, Primitive};
+
+use crate::HandlerId;
 
 index_vec::define_index_type! {
     /// A function of the program, or a part of one that the compiler set apart.
@@ -29,7 +31,7 @@ pub enum Test {
     Char(char),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Arithmetic {
     Add,
     Subtract,
@@ -106,6 +108,8 @@ pub enum Routine {
     Shortest,
     Cheapest,
     Reachable,
+    /// `(query)`: the final store.
+    Handler(HandlerId),
 }
 
 impl Routine {
@@ -134,7 +138,32 @@ impl Routine {
     }
 }
 
+impl Arithmetic {
+    pub(crate) fn of(primitive: Primitive) -> Option<Self> {
+        Some(match primitive {
+            Primitive::Add => Self::Add,
+            Primitive::Subtract => Self::Subtract,
+            Primitive::Multiply => Self::Multiply,
+            Primitive::Divide => Self::Divide,
+            Primitive::Modulo => Self::Modulo,
+            _ => return None,
+        })
+    }
+}
+
 impl Comparison {
+    pub(crate) fn of(primitive: Primitive) -> Option<Self> {
+        Some(match primitive {
+            Primitive::Equal => Self::Equal,
+            Primitive::NotEqual => Self::NotEqual,
+            Primitive::Less => Self::Less,
+            Primitive::LessOrEqual => Self::LessOrEqual,
+            Primitive::Greater => Self::Greater,
+            Primitive::GreaterOrEqual => Self::GreaterOrEqual,
+            _ => return None,
+        })
+    }
+
     /// The comparison that holds exactly when this one does not.
     pub fn negated(self) -> Self {
         match self {
