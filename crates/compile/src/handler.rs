@@ -46,6 +46,23 @@ pub enum Formula {
     Arithmetic(Arithmetic, Box<[Formula; 2]>),
 }
 
+impl Handler {
+    pub fn for_each_constant(&self, mut visit: impl FnMut(TermId)) {
+        let mut pending = Vec::new();
+        for rule in &self.rules {
+            pending.extend(rule.joins.iter().flatten());
+            pending.extend(rule.filters.iter().flat_map(|filter| &filter.sides));
+        }
+        while let Some(formula) = pending.pop() {
+            match formula {
+                Formula::Part { .. } => {}
+                Formula::Constant(constant) => visit(*constant),
+                Formula::Arithmetic(_, operands) => pending.extend(&operands[..]),
+            }
+        }
+    }
+}
+
 impl Formula {
     /// The heads that it reads, some of them more than once.
     pub fn heads(&self) -> Vec<usize> {

@@ -1,0 +1,194 @@
+//! Choices, backtracking, and the bounds that a deepening search puts on a branch.
+
+use super::{Halt, Link, Machine, Step};
+use crate::image::{HEADER, Slot, Special};
+use crate::store::Taint;
+use crate::word::{Pc, Word};
+
+/// All that is needed to take another alternative.
+#[derive(Clone, Copy)]
+pub struct Choice {
+    pub alternative: Pc,
+    pub frame: u32,
+    /// The end of that frame.
+    pub frozen: u32,
+    pub heap: u32,
+    pub trail: u32,
+    pub decisions: u32,
+    pub spent: Spent,
+    pub taint: Taint,
+    pub constraints: Word,
+    /// How many choices were made before it.
+    pub serial: u64,
+}
+
+/// What a branch has taken to get where it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Spent {
+    pub depth: u32,
+    pub picks: u32,
+    /// Counted at each tick, so only roughly.
+    pub steps: u64,
+}
+
+/// What a choice counts as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Weight {
+    /// A choice among rules.
+    Rule,
+    /// A choice among the ways to match or unify.
+    Pick,
+    /// One of finitely many that have been paid for already.
+    Free,
+}
+
+impl Spent {
+    pub const UNBOUNDED: Self = Self { depth: u32::MAX, picks: u32::MAX, steps: u64::MAX };
+    /// As bounds, these make the machine signal its first choice.
+    pub const NO_CHOICE: Self = Self { depth: 0, picks: 0, steps: u64::MAX };
+}
+
+impl Machine {
+    /// Pays for a choice, or cuts the branch off.
+    #[inline]
+    pub fn charge(&mut self, weight: Weight) -> Step {
+        // Every tick of an endless branch might happen to fall in a side branch.
+        self.spent.steps += 1;
+        match weight {
+            Weight::Rule if self.spent.depth < self.bounds.depth => self.spent.depth += 1,
+            Weight::Pick if self.spent.picks < self.bounds.picks => self.spent.picks += 1,
+            Weight::Free if self.bounds.depth != 0 => {}
+            _ => return self.refuse(weight),
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn refuse(&mut self, weight: Weight) -> Step {
+        match self.bounds {
+            Spent::NO_CHOICE => return Err(Halt::FirstChoice),
+            Spent::UNBOUNDED => return Ok(()),
+            _ if weight == Weight::Rule => self.cutoffs.depth = true,
+            _ => self.cutoffs.picks = true,
+        }
+        self.last_cutoff = self.choices_made;
+        Err(Halt::Fail)
+    }
+
+    /// A job cannot be left half done, so its steps all count for the branch that it runs in.
+    pub(super) fn spend_steps(&mut self, steps: u64) {
+        let (spent, bounds) = match self.jobs.first_mut() {
+            Some(job) => (&mut job.spent, job.bounds),
+            None => (&mut self.spent, self.bounds),
+        };
+        spent.steps += steps;
+        if spent.steps > bounds.steps {
+            self.choices.truncate(self.height_outside_jobs());
+            self.jobs.clear();
+            (self.bounds, self.cutoffs.steps) = (bounds, true);
+            self.last_cutoff = self.choices_made;
+            self.refresh_from_newest_choice();
+            self.backtrack();
+        }
+    }
+
+    /// The number of choices that belong to the search itself, the oldest one included.
+    pub fn height_outside_jobs(&self) -> usize {
+        self.jobs.first().map_or(self.choices.len(), |job| job.height)
+    }
+
+    /// Freezes the first `extent` words of the frame for the alternative, and goes on in a copy.
+    #[inline]
+    pub fn open_choice(&mut self, alternative: Pc, extent: usize) {
+        self.push_choice(alternative, extent);
+        self.thaw(extent);
+    }
+
+    #[inline]
+    pub(super) fn push_choice(&mut self, alternative: Pc, extent: usize) {
+        self.frozen = self.frame + extent;
+        self.choices.push(Choice {
+            alternative,
+            frame: self.frame as u32,
+            frozen: self.frozen as u32,
+            heap: self.store.top as u32,
+            trail: self.store.trail.len() as u32,
+            decisions: self.store.decisions,
+            spent: self.spent,
+            taint: self.store.taint,
+            constraints: self.constraints,
+            serial: self.choices_made,
+        });
+        self.choices_made += 1;
+        self.store.taint = Taint::DECIDED;
+        self.store.set_choice_top(self.store.top);
+    }
+
+    #[inline]
+    pub fn newest_choice(&mut self) -> &mut Choice {
+        self.choices.last_mut().expect("the oldest choice stays")
+    }
+
+    /// Goes to the newest alternative. Its first line either drops the choice or thaws the frame.
+    #[inline]
+    pub fn backtrack(&mut self) {
+        let choice = *self.newest_choice();
+        self.store.undo_to(choice.trail as usize);
+        if choice.heap != 0 {
+            self.store.top = self.store.boundary;
+        }
+        (self.store.decisions, self.store.taint) = (choice.decisions, Taint::DECIDED);
+        (self.spent, self.constraints) = (choice.spent, choice.constraints);
+        (self.frame, self.pc) = (choice.frame as usize, choice.alternative);
+    }
+
+    /// For the last alternative, which takes the frame over.
+    #[inline]
+    pub(super) fn drop_choice(&mut self) {
+        self.choices.pop();
+        self.refresh_from_newest_choice();
+    }
+
+    /// Drops all but the first `height` choices.
+    pub fn cut_to(&mut self, height: usize) {
+        let Some(oldest) = self.choices.get(height) else { return };
+        let trail = oldest.trail as usize;
+        self.choices.truncate(height);
+        self.refresh_from_newest_choice();
+        self.store.tidy_trail(trail);
+        self.lower_frame();
+    }
+
+    /// Drops the choices above `height` that no decision about an older cell has followed. What
+    /// has succeeded since one of those holds in its other alternatives too.
+    pub fn cut_needless(&mut self, height: usize) {
+        let candidates = self.choices.iter().skip(height).rev();
+        let needless = candidates.take_while(|choice| choice.decisions == self.store.decisions);
+        self.cut_to(self.choices.len() - needless.count());
+    }
+
+    #[inline]
+    fn refresh_from_newest_choice(&mut self) {
+        let Choice { frozen, heap, .. } = *self.newest_choice();
+        self.frozen = frozen as usize;
+        self.store.set_choice_top(heap as usize);
+    }
+
+    /// Makes the oldest choice remember the present state, for [`Self::restart`].
+    pub fn remember_start(&mut self) {
+        self.push_frame(Link::restarting(self.pc, self.image.extent(self.pc) as Slot), 0);
+        self.choices.clear();
+        self.push_choice(Special::Exhausted.pc(), HEADER);
+    }
+
+    /// Searches again from the remembered state. What was computed once for all branches stays.
+    pub fn restart(&mut self, bounds: Spent) {
+        self.choices.truncate(1);
+        self.jobs.clear();
+        self.refresh_from_newest_choice();
+        self.backtrack();
+        (self.bounds, self.cutoffs) = (bounds, super::Cutoffs::default());
+        self.spent.steps = 0;
+        self.leave(Word::ZERO);
+    }
+}

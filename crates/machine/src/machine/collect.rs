@@ -1,0 +1,159 @@
+//! When to collect garbage, and where the roots are.
+
+use super::frame::Chain;
+use super::{Choice, Machine};
+use crate::Collection;
+use crate::store::{HEAP_SLACK, Marker, Relocation};
+use crate::word::{Pc, Word};
+
+const WORD: usize = size_of::<Word>();
+/// The least room after a collection, in words. A small one stays in the processor's cache.
+const LEAST_ROOM: usize = 1 << 19;
+/// An address has 32 bits, and a task may allocate far past the limit.
+const MOST_WORDS: usize = 3 << 30;
+
+/// One of the two walks over the roots.
+trait Pass {
+    /// Whether the frames that it has seen are those with the visited flag.
+    const FLAGS_FRAMES: bool;
+    fn root(&mut self, machine: &mut Machine, word: Word) -> Word;
+    fn updated_cell(&mut self, machine: &mut Machine, address: usize) -> usize;
+}
+
+impl Pass for Marker {
+    const FLAGS_FRAMES: bool = true;
+
+    #[inline]
+    fn root(&mut self, machine: &mut Machine, word: Word) -> Word {
+        self.trace(&mut machine.store, word)
+    }
+
+    fn updated_cell(&mut self, machine: &mut Machine, address: usize) -> usize {
+        self.trace_cell(&mut machine.store, address);
+        address
+    }
+}
+
+impl Pass for Relocation {
+    const FLAGS_FRAMES: bool = false;
+
+    #[inline]
+    fn root(&mut self, _: &mut Machine, word: Word) -> Word {
+        self.word(word)
+    }
+
+    fn updated_cell(&mut self, _: &mut Machine, address: usize) -> usize {
+        self.address(address)
+    }
+}
+
+impl Machine {
+    /// In bytes. The room in the heap counts as used, since it soon will be.
+    pub fn memory(&self) -> usize {
+        self.store.top.max(self.store.limit) * WORD + self.memory_beside_heap()
+    }
+
+    fn memory_beside_heap(&self) -> usize {
+        let jobs = self.memory_of_jobs();
+        let forms = self.seen_forms.last().map_or(0, |forms| forms.memory());
+        self.frame.max(self.frozen) * WORD
+            + self.choices.len() * size_of::<Choice>()
+            + self.store.side_memory()
+            + jobs
+            + forms
+    }
+
+    pub(super) fn plan_first_collection(&mut self) {
+        self.set_room(LEAST_ROOM.min(self.allowance / WORD / 4));
+    }
+
+    /// False if what is left leaves too little room to go on.
+    #[cold]
+    pub(super) fn collect(&mut self) -> bool {
+        let mut marker = Marker::new(&self.store, self.image.fixed.len());
+        self.visit_branch(&mut marker);
+        self.mark_choices(&mut marker);
+        let mut relocation = marker.finish();
+        self.visit_branch(&mut relocation);
+        for index in 0..self.choices.len() {
+            self.visit_choice(&mut relocation, index);
+            let heap = &mut self.choices[index].heap;
+            *heap = relocation.address(*heap as usize) as u32;
+        }
+        relocation.apply(&mut self.store);
+        self.collections += 1;
+
+        // The marks of the next collection need room too.
+        let allowed = (self.allowance.saturating_sub(self.memory_beside_heap()) / WORD / 16 * 15).min(MOST_WORDS);
+        let traced = self.store.top - self.image.fixed.len() + self.frame + self.choices.len() * 8;
+        let available = allowed.saturating_sub(self.store.top);
+        self.set_room((traced * 3 / 2).max(LEAST_ROOM).min(available / 4 * 3));
+        available > traced / 8 && self.frame < MOST_WORDS
+    }
+
+    fn set_room(&mut self, room: usize) {
+        let store = &mut self.store;
+        let is_always = self.options.collection == Collection::Always;
+        store.limit = if is_always { store.top } else { store.top + room };
+        let capacity = store.limit + HEAP_SLACK + 1024;
+        if !(capacity..capacity * 2).contains(&store.heap.capacity()) {
+            store.heap.resize(capacity);
+        }
+    }
+
+    /// Newest first, so that a change which only a later branch could see is undone at once.
+    fn mark_choices(&mut self, marker: &mut Marker) {
+        let mut trail = std::mem::take(&mut self.store.trail);
+        let mut kept = Vec::new();
+        for index in (0..self.choices.len()).rev() {
+            for entry in trail.drain(self.choices[index].trail as usize..).rev() {
+                kept.extend(marker.trace_entry(&mut self.store, entry));
+            }
+            self.choices[index].trail = kept.len() as u32;
+            self.visit_choice(marker, index);
+        }
+        self.choices.iter_mut().for_each(|choice| choice.trail = kept.len() as u32 - choice.trail);
+        kept.reverse();
+        self.store.trail = kept;
+    }
+
+    fn visit_branch(&mut self, pass: &mut impl Pass) {
+        self.visit_frames(pass, self.frame, self.pc);
+        self.constraints = pass.root(self, self.constraints);
+        let mut jobs = std::mem::take(&mut self.jobs);
+        for job in &mut jobs {
+            job.for_each_root(|root| *root = pass.root(self, *root));
+        }
+        self.jobs = jobs;
+    }
+
+    fn visit_choice(&mut self, pass: &mut impl Pass, index: usize) {
+        let Choice { frame, alternative, constraints, .. } = self.choices[index];
+        self.visit_frames(pass, frame as usize, alternative);
+        self.choices[index].constraints = pass.root(self, constraints);
+    }
+
+    /// Walks from a frame that waits at `pc` to the first caller that this pass has seen.
+    fn visit_frames<P: Pass>(&mut self, pass: &mut P, mut frame: usize, mut pc: Pc) {
+        let image = std::sync::Arc::clone(&self.image);
+        let mut awaited = usize::MAX;
+        loop {
+            let (link, chain) = self.header(frame);
+            if link.is_visited() == P::FLAGS_FRAMES {
+                return;
+            }
+            self.stack.set(frame, link.toggle_visited().0);
+            image.for_each_live(pc, |slot| {
+                if slot != awaited && self.stack.get(frame + slot).is_pointer() {
+                    let root = pass.root(self, self.stack.get(frame + slot));
+                    self.stack.set(frame + slot, root);
+                }
+            });
+            if chain.cell() != 0 {
+                let cell = pass.updated_cell(self, chain.cell());
+                self.stack.set(frame + 1, Chain::new(chain.caller(), cell).0);
+            }
+            (frame, pc, awaited) = (chain.caller(), link.pc(), link.result());
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Run-time errors, and the place in the source that each is shown at.
+
+use acrwl_diagnostic::Diagnostic;
+
+use super::Machine;
+
+/// How many calls out of the library an error may be moved.
+const MOST_CALLERS: usize = 100_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    DivisionByZero,
+    UnboundNumber,
+    UnboundFunction,
+    UnboundInOrder,
+    UnboundList,
+    UnboundOutside,
+    UnboundDefault,
+    UnboundState,
+    UnboundConstraint,
+    ConstrainedValue,
+    ComparedFunctions,
+    NoCanonicalForm,
+    BadCost,
+}
+
+impl Fault {
+    /// What is wrong, and how to mend it.
+    fn wording(self) -> (&'static str, Option<&'static str>) {
+        const BIND_FIRST: &str = "conditions run left to right, so bind the variable in an earlier one";
+        match self {
+            Self::DivisionByZero => ("division by zero", None),
+            Self::UnboundNumber => (
+                "arithmetic on an unbound variable",
+                Some("bind it first, as in `x == anyOf(range(1, 9))`, or use the numbers of `import Nat`"),
+            ),
+            Self::UnboundFunction => ("an unbound variable is called as a function", Some(BIND_FIRST)),
+            Self::UnboundInOrder => ("a value with an unbound variable cannot be ordered", Some(BIND_FIRST)),
+            Self::UnboundList => ("this needs a whole list, and its end is an unbound variable", Some(BIND_FIRST)),
+            Self::UnboundOutside => ("a variable from outside this inner search is unbound", Some(BIND_FIRST)),
+            Self::UnboundDefault => (
+                "this `default` rule cannot tell whether it applies: an argument has an unbound variable",
+                Some("bind the variable before the call, or give the other rules no conditions and only free patterns"),
+            ),
+            Self::UnboundState => ("a state or a label of this search has an unbound variable", None),
+            Self::UnboundConstraint => ("a constraint of this handler has an unbound variable", None),
+            Self::ConstrainedValue => (
+                "one of these values has a variable with an open `/=`, so they form no set",
+                Some("give the variable each value that it may have, as in `x == anyOf(candidates)`"),
+            ),
+            Self::ComparedFunctions => ("functions cannot be compared", None),
+            Self::NoCanonicalForm => (
+                "this needs a canonical member of a value's class, and none was found under its axioms",
+                Some("`==` works without one"),
+            ),
+            Self::BadCost => ("a cost or an estimate must lie between 0 and 2^60", None),
+        }
+    }
+}
+
+impl Machine {
+    /// Shows the fault at the innermost place outside the prelude.
+    pub(super) fn explain(&self, fault: Fault) -> Diagnostic {
+        let code = &self.image.code;
+        let frames = std::iter::successors(Some(self.frame), |&frame| {
+            Some(self.header(frame).1.caller()).filter(|&caller| caller != 0)
+        });
+        let origins = frames.take(MOST_CALLERS).map(|frame| self.header(frame).0.origin());
+        let lines = [self.pc].into_iter().chain(origins);
+        let mut spans = lines.filter_map(|pc| pc.address()).map(|address| code.spans[address]);
+        let span = spans.find(|span| Some(span.file) != code.prelude).unwrap_or(code.spans[0]);
+        let (message, help) = fault.wording();
+        help.into_iter().fold(Diagnostic::error(span, message), Diagnostic::with_help)
+    }
+}

@@ -1,0 +1,261 @@
+//! Frames: calls, returns and the evaluation of suspensions.
+//!
+//! ```text
+//! | link: where to go on | caller, and the cell to update | slot 0 | slot 1 | …
+//! ```
+//!
+//! A choice freezes the frames that it will need. Going on in a frozen frame first copies it to the
+//! top of the stack, so slots are never trailed, and a call never has to look for free room.
+
+use super::{Halt, Machine, Step, TICK};
+use crate::image::{HEADER, Slot, Special};
+use crate::store::Taint;
+use crate::symbols::Kind;
+use crate::word::{Pc, State, Word};
+
+/// The first word of a frame: the line to return to, the slot for the result, and some flags.
+#[derive(Clone, Copy)]
+pub struct Link(pub Word);
+
+/// The second word of a frame.
+#[derive(Clone, Copy)]
+pub(super) struct Chain(pub Word);
+
+impl Link {
+    const TAINT: u64 = 3;
+    /// The cell was old when its evaluation started. `TAINT` is the taint from before.
+    const TRACKED: u64 = 4;
+    /// The line is the one that needed the value, and not the one after it.
+    const RESTARTS: u64 = 8;
+    /// Only during a collection.
+    const VISITED: u64 = 16;
+
+    #[inline(always)]
+    pub fn to(pc: Pc, result: Slot) -> Self {
+        Self(Word(u64::from(pc.0) << 32 | u64::from(result) << 16))
+    }
+
+    #[inline(always)]
+    pub fn restarting(pc: Pc, result: Slot) -> Self {
+        Self(Word(Self::to(pc, result).0.0 | Self::RESTARTS))
+    }
+
+    #[inline(always)]
+    pub(super) fn tracking(self, outer: Taint) -> Self {
+        Self(Word(self.0.0 | Self::TRACKED | u64::from(outer.0)))
+    }
+
+    #[inline(always)]
+    pub(super) fn outer_taint(self) -> Option<Taint> {
+        (self.0.0 & Self::TRACKED != 0).then_some(Taint((self.0.0 & Self::TAINT) as u8))
+    }
+
+    #[inline(always)]
+    pub(super) fn pc(self) -> Pc {
+        Pc(self.0.address() as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn result(self) -> usize {
+        usize::from((self.0.0 >> 16) as Slot)
+    }
+
+    /// The line that made the frame.
+    pub(super) fn origin(self) -> Pc {
+        if self.0.0 & Self::RESTARTS == 0 { self.pc().previous() } else { self.pc() }
+    }
+
+    pub(super) fn is_visited(self) -> bool {
+        self.0.0 & Self::VISITED != 0
+    }
+
+    pub(super) fn toggle_visited(self) -> Self {
+        Self(Word(self.0.0 ^ Self::VISITED))
+    }
+}
+
+impl Chain {
+    /// `cell` is zero if there is none to update.
+    #[inline(always)]
+    pub fn new(caller: usize, cell: usize) -> Self {
+        Self(Word((cell as u64) << 32 | caller as u64))
+    }
+
+    #[inline(always)]
+    pub fn caller(self) -> usize {
+        self.0.0 as u32 as usize
+    }
+
+    #[inline(always)]
+    pub fn cell(self) -> usize {
+        self.0.address()
+    }
+}
+
+impl Machine {
+    #[inline(always)]
+    pub fn get(&self, slot: Slot) -> Word {
+        self.stack.get(self.frame + usize::from(slot))
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, slot: Slot, word: Word) {
+        self.stack.set(self.frame + usize::from(slot), word);
+    }
+
+    pub(super) fn header(&self, frame: usize) -> (Link, Chain) {
+        (Link(self.stack.get(frame)), Chain(self.stack.get(frame + 1)))
+    }
+
+    /// A step pushes at most one frame, so with this much room the fast loop need not check.
+    #[inline]
+    pub fn reserve_stack(&mut self) {
+        let needed = self.frame + (TICK as usize + 8) * self.image.largest_frame;
+        if needed > self.stack.capacity() {
+            self.stack.resize(needed + self.frame / 4 + 1024);
+        }
+    }
+
+    pub(super) fn start_goal(&mut self, entry: Pc) {
+        let link = Link::to(Special::Exhausted.pc(), HEADER as Slot);
+        self.set(0, link.0);
+        self.set(1, Chain::new(0, 0).0);
+        self.push_choice(Special::Exhausted.pc(), HEADER);
+        self.choices[0].heap = 0;
+        self.store.set_choice_top(0);
+        self.call(link, entry, &[]);
+    }
+
+    #[inline]
+    pub fn call(&mut self, link: Link, entry: Pc, arguments: &[Word]) {
+        self.push_frame(link, 0);
+        self.jump_with(entry, arguments);
+    }
+
+    /// A call in place of the current one.
+    #[inline]
+    pub(super) fn jump_with(&mut self, entry: Pc, arguments: &[Word]) {
+        for (index, &argument) in arguments.iter().enumerate() {
+            self.stack.set(self.frame + HEADER + index, argument);
+        }
+        self.pc = entry;
+    }
+
+    #[inline]
+    pub(super) fn push_frame(&mut self, link: Link, cell: usize) {
+        let caller = self.frame;
+        self.frame += self.image.extent(link.pc());
+        self.set(0, link.0);
+        self.set(1, Chain::new(caller, cell).0);
+    }
+
+    /// The procedure of a function value.
+    pub fn entry_of(&self, closure: Word) -> Option<Pc> {
+        match self.store.symbols[closure.symbol()].kind {
+            Kind::Closure(_, entry) if !closure.is_cell() => Some(entry),
+            _ => None,
+        }
+    }
+
+    /// The value in a slot, evaluated to its root or a variable.
+    #[inline]
+    pub(super) fn demand(&mut self, slot: Slot) -> Step<Word> {
+        let value = self.peek(slot);
+        if self.store.is_suspension(value) {
+            self.evaluate(value, slot)?;
+            return Err(Halt::Evaluate(value));
+        }
+        Ok(value)
+    }
+
+    #[inline]
+    pub(super) fn peek(&mut self, slot: Slot) -> Word {
+        let value = self.store.deref(self.get(slot));
+        self.set(slot, value);
+        value
+    }
+
+    /// Starts on a suspension. The current line runs again once its value is in the slot.
+    #[inline]
+    pub fn evaluate(&mut self, cell: Word, result: Slot) -> Step {
+        let link = self.track(Link::restarting(self.pc, result), cell);
+        self.push_frame(link, cell.address());
+        self.enter(cell)
+    }
+
+    /// Leaves the current call with the value of a suspension, without a frame of its own if it can.
+    pub(super) fn evaluate_last(&mut self, cell: Word, slot: Slot) -> Step {
+        let (link, chain) = self.header(self.frame);
+        if chain.cell() == 0 {
+            let link = self.track(link, cell);
+            self.set(0, link.0);
+            self.set(1, Chain::new(chain.caller(), cell.address()).0);
+            return self.enter(cell);
+        }
+        if cell.address() < self.store.boundary {
+            return self.evaluate(cell, slot);
+        }
+        self.enter(cell)?;
+        self.store.heap.set(cell.address(), State::SETTLED.0);
+        self.store.heap.set(cell.address() + 1, Word::cell(chain.cell()));
+        Ok(())
+    }
+
+    #[inline]
+    fn track(&mut self, link: Link, cell: Word) -> Link {
+        if cell.address() >= self.store.boundary {
+            return link;
+        }
+        link.tracking(std::mem::replace(&mut self.store.taint, Taint::NONE))
+    }
+
+    /// Runs a suspension in the current frame.
+    #[inline]
+    fn enter(&mut self, cell: Word) -> Step {
+        let state = self.store.state(cell);
+        if !state.is_suspended() {
+            // A value that depends on itself has none.
+            return Err(Halt::Fail);
+        }
+        for index in 0..state.argument_count() {
+            self.stack.set(self.frame + HEADER + index, self.store.field(cell, 1 + index));
+        }
+        if cell.address() >= self.store.boundary {
+            self.store.heap.set(cell.address(), State::RUNNING.0);
+        }
+        self.pc = state.entry();
+        Ok(())
+    }
+
+    /// Returns from the current call. The value is evaluated.
+    #[inline]
+    pub fn leave(&mut self, value: Word) {
+        let (link, chain) = self.header(self.frame);
+        if chain.cell() != 0 {
+            self.store.update(chain.cell(), value, link.outer_taint());
+        }
+        (self.frame, self.pc) = (chain.caller(), link.pc());
+        if self.frame < self.frozen {
+            self.thaw(self.image.extent(self.pc));
+        }
+        self.stack.set(self.frame + link.result(), value);
+    }
+
+    /// Goes on in a copy of the current frame, above the frozen ones.
+    #[inline]
+    pub(super) fn thaw(&mut self, extent: usize) {
+        let stack = self.stack.cursor();
+        stack.ahead(self.frame).copy_few(stack.ahead(self.frozen), extent);
+        self.frame = self.frozen;
+    }
+
+    /// Moves the current frame down into the room that dropped choices have left.
+    pub(super) fn lower_frame(&mut self) {
+        let (link, chain) = self.header(self.frame);
+        let lowest = self.frozen.max(chain.caller() + self.image.extent(link.pc()));
+        if lowest < self.frame {
+            self.stack.copy(self.frame, lowest, self.image.extent(self.pc));
+            self.frame = lowest;
+        }
+    }
+}

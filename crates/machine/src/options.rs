@@ -1,0 +1,45 @@
+/// How a [`Solver`](crate::Solver) runs.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    pub strategy: Strategy,
+    /// In bytes.
+    pub max_memory: usize,
+    pub collection: Collection,
+    pub tracing: Tracing,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// Depth-first and deepening, in turns.
+    #[default]
+    Fair,
+    DepthFirst,
+    /// Deepening alone.
+    BreadthFirst,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Collection {
+    #[default]
+    OnDemand,
+    /// Before every allocation that allows it, to test the collector.
+    Always,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tracing {
+    #[default]
+    Off,
+    Firings,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            strategy: Strategy::default(),
+            max_memory: usize::MAX,
+            collection: Collection::default(),
+            tracing: Tracing::default(),
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! Shares the time between a depth-first machine and a deepening one.
+//!
+//! Depth-first search is quick and misses answers; deepening is complete and slow. `fair` starts the
+//! second only at the first choice, and lets it go first for long enough that a small problem gets
+//! its shallowest answers. After that it gets a turn only while the first leaves a choice waiting.
+//! Whichever exhausts the space ends the run. Turns are counted in steps, so every run is the same.
+
+mod deepening;
+
+use std::sync::Arc;
+
+use acrwl_axioms::Theories;
+use acrwl_program::{Goal, Program};
+
+use self::deepening::{Deepening, Patience};
+use crate::image::Image;
+use crate::machine::{Machine, Signal, Spent};
+use crate::{Event, Options, Statistics, Stop, Strategy};
+
+/// In ticks, like the three after it: what the deepening search gets at the start.
+const HEAD_START: u32 = 160;
+const TURN: u32 = 32;
+/// What it gets after a turn of the other that left a choice waiting.
+const SHARE: u32 = 3;
+/// The same, if that turn never came back to where it started.
+const SHARE_WHEN_LOST: u32 = 12;
+
+/// The search for the answers of one goal.
+pub struct Solver {
+    image: Option<Arc<Image>>,
+    options: Options,
+    depth_first: Option<Machine>,
+    deepening: Option<Deepening>,
+    turn: Turn,
+    /// The ticks that the deepening search may take before the other goes on.
+    credit: u32,
+    /// The figures of the machines that are gone.
+    past: Statistics,
+    end: Option<End>,
+}
+
+/// How the depth-first machine stood at the start of its turn.
+#[derive(Clone, Copy, Default)]
+struct Turn {
+    ticks: u32,
+    height: usize,
+    choices_made: u64,
+}
+
+#[derive(Clone)]
+enum End {
+    Exhausted,
+    Stopped(Stop),
+}
+
+impl Solver {
+    /// Compiles the goal. If that fails, the first event says why.
+    pub fn new(program: &Program, theories: Arc<Theories>, goal: &Goal, options: Options) -> Self {
+        let (image, end) = match acrwl_compile::compile(program, &theories, goal) {
+            Ok(code) => (Some(Arc::new(Image::load(program, theories, code))), None),
+            Err(error) => (None, Some(End::Stopped(Stop::Error(error)))),
+        };
+        let machine = |bounds| image.as_ref().map(|image| Machine::new(image, options, bounds));
+        let (depth_first, deepening) = match options.strategy {
+            Strategy::Fair => (machine(Spent::NO_CHOICE), None),
+            Strategy::DepthFirst => (machine(Spent::UNBOUNDED), None),
+            Strategy::BreadthFirst => (None, machine(Spent::NO_CHOICE).map(|machine| Deepening::new(machine, Patience::Long))),
+        };
+        let (turn, past) = Default::default();
+        Self { image, options, depth_first, deepening, turn, credit: 0, past, end }
+    }
+
+    /// Runs until something happens, or for about this many steps.
+    pub fn run(&mut self, steps: u64) -> Event {
+        let last_step = self.steps().saturating_add(steps);
+        loop {
+            match &self.end {
+                Some(End::Exhausted) => return Event::Exhausted,
+                Some(End::Stopped(stop)) => return Event::Stopped(stop.clone()),
+                None => {}
+            }
+            match self.advance() {
+                Signal::Answer(answer) => return Event::Answer(answer),
+                Signal::Firing(firing) => return Event::Firing(firing),
+                Signal::Exhausted => self.end = Some(End::Exhausted),
+                Signal::Stopped(stop) => self.end = Some(End::Stopped(stop)),
+                Signal::Tick | Signal::FirstChoice if self.steps() >= last_step => return Event::Paused,
+                Signal::Tick | Signal::FirstChoice => {}
+            }
+        }
+    }
+
+    /// False if it is known that no further answer will come.
+    pub fn may_continue(&self) -> bool {
+        !matches!(self.end, Some(End::Exhausted))
+            && !self.depth_first.as_ref().is_some_and(Machine::is_at_end)
+            && !self.deepening.as_ref().is_some_and(Deepening::is_at_end)
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let total = self.machines().map(Machine::statistics).fold(self.past, Statistics::and);
+        Statistics { peak_memory: total.memory.max(self.past.peak_memory), ..total }
+    }
+
+    fn machines(&self) -> impl Iterator<Item = &Machine> {
+        self.depth_first.iter().chain(self.deepening.as_ref().map(|deepening| &deepening.machine))
+    }
+
+    fn steps(&self) -> u64 {
+        self.past.steps + self.machines().map(Machine::steps).sum::<u64>()
+    }
+
+    fn advance(&mut self) -> Signal {
+        let is_deepening = self.depth_first.is_none() || (self.credit > 0 && self.deepening.is_some());
+        let signal = match (&mut self.depth_first, &mut self.deepening) {
+            (_, Some(deepening)) if is_deepening => deepening.run(),
+            (Some(machine), _) => machine.run(),
+            (None, _) => Signal::Exhausted,
+        };
+        match signal {
+            Signal::Tick if is_deepening => self.credit = self.credit.saturating_sub(1),
+            Signal::Tick => self.end_tick(),
+            Signal::FirstChoice => self.start_deepening(),
+            Signal::Stopped(Stop::OutOfMemory) if self.drop_one(is_deepening) => return Signal::Tick,
+            _ => return signal,
+        }
+        self.share_memory();
+        signal
+    }
+
+    fn start_deepening(&mut self) {
+        let machine = self.image.as_ref().map(|image| Machine::new(image, self.options, Spent::NO_CHOICE));
+        self.deepening = machine.map(|machine| Deepening::new(machine, Patience::Short));
+        self.depth_first.iter_mut().for_each(|machine| machine.bounds = Spent::UNBOUNDED);
+        self.credit = HEAD_START;
+    }
+
+    fn end_tick(&mut self) {
+        self.turn.ticks += 1;
+        let Some(machine) = self.depth_first.as_ref().filter(|_| self.turn.ticks >= TURN) else { return };
+        let choices = &machine.choices[..machine.height_outside_jobs()];
+        let has_waited = |index: usize| choices.get(index).is_some_and(|choice| choice.serial < self.turn.choices_made);
+        if has_waited(1) {
+            let is_lost = has_waited(self.turn.height.saturating_sub(1).max(1));
+            self.credit = if is_lost { SHARE_WHEN_LOST } else { SHARE };
+        }
+        self.turn = Turn { ticks: 0, height: choices.len(), choices_made: machine.choices_made };
+    }
+
+    /// Each machine may use what the other does not.
+    fn share_memory(&mut self) {
+        let used: usize = self.machines().map(Machine::memory).sum();
+        self.past.peak_memory = self.past.peak_memory.max(used);
+        // The driver keeps answers too.
+        let total = self.options.max_memory / 8 * 7;
+        let deepening = self.deepening.as_mut().map(|deepening| &mut deepening.machine);
+        for machine in self.depth_first.iter_mut().chain(deepening) {
+            machine.allowance = total.saturating_sub(used - machine.memory());
+        }
+    }
+
+    /// After one machine has run out of memory: drops one, if the other could still get further.
+    fn drop_one(&mut self, was_deepening: bool) -> bool {
+        let Some(depth_first) = &self.depth_first else { return false };
+        let is_large = |machine: &Machine| machine.memory() > self.options.max_memory / 4;
+        let deepening = self.deepening.as_ref().map(|deepening| &deepening.machine);
+        let dropped = if is_large(depth_first) && (was_deepening || deepening.is_some_and(is_large)) {
+            self.deepening.take().map(|deepening| deepening.machine)
+        } else if !was_deepening && self.options.strategy == Strategy::Fair && depth_first.height_outside_jobs() > 1 {
+            if self.deepening.is_none() {
+                self.start_deepening();
+            }
+            self.depth_first.take()
+        } else {
+            None
+        };
+        let Some(dropped) = dropped else { return false };
+        self.past = self.past.and(Statistics { memory: 0, depth: 0, ..dropped.statistics() });
+        self.share_memory();
+        true
+    }
+}
+
+impl Statistics {
+    fn and(self, other: Self) -> Self {
+        Self {
+            steps: self.steps + other.steps,
+            choices: self.choices + other.choices,
+            collections: self.collections + other.collections,
+            depth: self.depth.max(other.depth),
+            memory: self.memory + other.memory,
+            peak_memory: self.peak_memory.max(other.peak_memory),
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Iterative deepening, with three bounds on a branch: its choices among rules, its picks, and its
+//! steps. Every round is finite and the bounds grow without end, so every answer is reached.
+//!
+//! A round should cost a few times as much as the one before. The depth therefore grows by a stride
+//! that doubles while rounds are cheap, and a round that proves too dear is given up for a shorter
+//! stride. A round that covers several depths holds its answers back and gives the shallowest first.
+
+use acrwl_program::Answer;
+
+use crate::machine::{Cutoffs, Machine, Signal, Spent, TICK};
+
+const FIRST_BOUNDS: Spent = Spent { depth: 1, picks: 8, steps: 8 * TICK as u64 };
+/// A round is given up when it has cost this many times as much as the last, and `CHEAP_ROUND` more.
+const TOO_DEAR: u64 = 16;
+const CHEAP_ROUND: u64 = 4 * TICK as u64;
+/// A round is also given up rather than hold back more answers than this.
+const MOST_HELD: usize = 1 << 14;
+
+/// How long it widens the other bounds before it looks deeper, which keeps the answers in order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Patience {
+    /// Beside a depth-first search, which has also reported all before the first choice.
+    Short,
+    Long,
+}
+
+pub struct Deepening {
+    pub machine: Machine,
+    patience: Patience,
+    /// Nothing before the first choice.
+    round: Option<Round>,
+    /// The last round that was finished, with its cost and its cutoffs.
+    finished: (Spent, u64, Cutoffs),
+    stride: u32,
+    /// This round's answers, with their depths.
+    held: Vec<(u32, Answer)>,
+    /// What is to be reported before anything else, last first.
+    due: Vec<Signal>,
+}
+
+#[derive(Clone, Copy)]
+struct Round {
+    bounds: Spent,
+    first_step: u64,
+}
+
+impl Deepening {
+    pub fn new(machine: Machine, patience: Patience) -> Self {
+        let finished = (Spent::default(), 0, Cutoffs::default());
+        Self { machine, patience, round: None, finished, stride: 1, held: Vec::new(), due: Vec::new() }
+    }
+
+    pub fn run(&mut self) -> Signal {
+        loop {
+            if let Some(signal) = self.due.pop() {
+                return signal;
+            }
+            match (self.machine.run(), self.round) {
+                (Signal::FirstChoice, _) => {
+                    self.machine.remember_start();
+                    self.start_round(FIRST_BOUNDS);
+                }
+                (Signal::Firing(_), None) if self.patience == Patience::Short => {}
+                (Signal::Answer(answer), Some(round)) if round.bounds.depth > self.finished.0.depth + 1 => {
+                    self.held.push((self.machine.spent.depth, answer));
+                }
+                (Signal::Tick, Some(round)) if self.is_too_dear(round) => {
+                    self.stride = (self.stride / 4).max(1);
+                    self.held.clear();
+                    self.start_round(self.next_bounds());
+                    return Signal::Tick;
+                }
+                (Signal::Exhausted, Some(round)) if self.machine.cutoffs != Cutoffs::default() => {
+                    self.release_answers();
+                    self.finish_round(round);
+                }
+                (last @ (Signal::Exhausted | Signal::Stopped(_)), _) => {
+                    self.due.push(last);
+                    self.release_answers();
+                }
+                (signal, _) => return signal,
+            }
+        }
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        match self.due[..] {
+            [] => self.held.is_empty() && self.machine.cutoffs == Cutoffs::default() && self.machine.is_at_end(),
+            [Signal::Exhausted] => true,
+            _ => false,
+        }
+    }
+
+    fn start_round(&mut self, bounds: Spent) {
+        self.round = Some(Round { bounds, first_step: self.machine.steps() });
+        self.machine.restart(bounds);
+    }
+
+    fn is_too_dear(&self, round: Round) -> bool {
+        let cost = self.machine.steps() - round.first_step;
+        self.stride > 1 && (cost > TOO_DEAR * self.finished.1 + CHEAP_ROUND || self.held.len() > MOST_HELD)
+    }
+
+    fn finish_round(&mut self, round: Round) {
+        let (cost, earlier_cost) = (self.machine.steps() - round.first_step, self.finished.1);
+        if cost < 2 * earlier_cost + CHEAP_ROUND / 64 {
+            self.stride = self.stride.saturating_mul(2).min(1 << 28);
+        } else if cost > TOO_DEAR / 2 * earlier_cost {
+            self.stride = (self.stride / 2).max(1);
+        }
+        self.finished = (round.bounds, cost, self.machine.cutoffs);
+        self.start_round(self.next_bounds());
+    }
+
+    fn next_bounds(&self) -> Spent {
+        let (mut bounds, cost, cutoffs) = self.finished;
+        let patience = TICK as u64 * if self.patience == Patience::Long { 2048 } else { 16 };
+        let goes_deeper = cutoffs.depth && (cost > patience || !(cutoffs.picks || cutoffs.steps));
+        let add = |bound: u32, more: u32| bound.saturating_add(more).min(u32::MAX - 1);
+        if goes_deeper {
+            bounds.depth = add(bounds.depth, self.stride);
+        }
+        if cutoffs.picks || goes_deeper {
+            bounds.picks = add(bounds.picks, self.stride);
+        }
+        if cutoffs.steps {
+            bounds.steps += if goes_deeper { bounds.steps / 4 } else { 2 * bounds.steps };
+        }
+        bounds
+    }
+
+    fn release_answers(&mut self) {
+        self.held.sort_by_key(|&(depth, _)| depth);
+        self.due.extend(self.held.drain(..).rev().map(|(_, answer)| Signal::Answer(answer)));
+    }
+}

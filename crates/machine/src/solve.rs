@@ -1,0 +1,18 @@
+//! Strict equality, as a condition and as a `Bool`, and the other routines on whole values.
+
+mod constraint;
+mod equal;
+mod library;
+mod normal;
+mod race;
+mod report;
+mod routine;
+mod unify;
+
+pub use self::constraint::{Constrain, Verdict};
+pub use self::equal::{Confirm, Decide, Equal, Order, Question};
+pub use self::library::Library;
+pub use self::normal::{Normalize, Ripen, Seal};
+pub use self::race::{Prune, Race};
+pub use self::report::{Report, Sift, TrialEnded, TrialSucceeded};
+pub use self::unify::{DropNeedless, Solve, Unify, UnifyParts};

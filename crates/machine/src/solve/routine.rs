@@ -1,0 +1,101 @@
+//! Starts the task behind each routine.
+
+use acrwl_axioms::Theory;
+use acrwl_compile::{Comparison, Routine};
+
+use super::library::Function;
+use super::normal::Variables;
+use super::{Equal, Library, Normalize, Order, Question, Report};
+use crate::image::Slot;
+use crate::job::{Explore, Goal, Handle, Values};
+use crate::machine::{Machine, Step};
+use crate::store::Effort;
+use crate::symbols::Symbols;
+use crate::theory::{Cut, Expose, Minus, Orient, Partition, SetRest, TakeEnd, TakeOperand, Without};
+use crate::word::Word;
+
+impl Machine {
+    pub fn routine(&mut self, routine: Routine, arguments: &[Word], to: Slot) -> Step {
+        let first = self.store.deref(arguments[0]);
+        let second = arguments.get(1).map_or(Word::NOTHING, |&second| self.store.deref(second));
+        if let Some(result) = self.immediate_result(routine, first, second)? {
+            self.set(to, result);
+            self.pc = self.pc.next();
+            return Ok(());
+        }
+        let none = Word::NOTHING;
+        let library = |function| Library { function, first, second };
+        let equal = |question| Equal::of(question, first, second);
+        match routine {
+            Routine::Normalize => self.start(Normalize { value: first, variables: Variables::Allowed }, to),
+            Routine::Ground => self.start(Normalize { value: first, variables: Variables::Refused }, to),
+            Routine::Answer => self.start(Report { record: first }, to),
+            Routine::Compare(Comparison::Equal) => self.start(equal(Question::Equal), to),
+            Routine::Compare(Comparison::NotEqual) => self.start(equal(Question::NotEqual), to),
+            Routine::Differ => self.start(equal(Question::Differ), to),
+            Routine::Compare(comparison) => self.start(Order { comparison, left: first, right: second }, to),
+            Routine::SetRest(cons) => {
+                self.start(SetRest { cons: Symbols::of(cons), element: first, set: second }, to)
+            }
+            Routine::SetWithout(cons) => self.start(Without::of(Symbols::of(cons), first, second), to),
+            Routine::SetMinus(cons) => {
+                self.start(Minus { cons: Symbols::of(cons), element: first, excluded: none, chain: second }, to)
+            }
+            Routine::Orient(root) => {
+                self.start(Orient { root: Symbols::of(root), term: first, template: second }, to)
+            }
+            Routine::TakeOperand(root) => self.start(TakeOperand::of(Symbols::of(root), first, second), to),
+            Routine::Partition(root) => self.start(Partition::of(Symbols::of(root), first, second), to),
+            Routine::TakeEnd(root, side) => {
+                self.start(TakeEnd { root: Symbols::of(root), side, term: first, others: none }, to)
+            }
+            Routine::Cut(root) => self.start(Cut::of(Symbols::of(root), first), to),
+            Routine::Expose(root, mode) => self.start(Expose { root: Symbols::of(root), mode, term: first }, to),
+            Routine::SuitsUnifying => self.start(library(Function::SuitsUnifying), to),
+            Routine::Sort => self.start(library(Function::Sort), to),
+            Routine::MsetOfList => self.start(library(Function::Mset), to),
+            Routine::SetOfList => self.start(library(Function::Set), to),
+            Routine::Elements => self.start(library(Function::Elements), to),
+            Routine::Member => self.start(library(Function::Member), to),
+            Routine::Occurrences => self.start(library(Function::Occurrences), to),
+            Routine::Values => self.start(Values { closure: first }, to),
+            Routine::Shortest => self.start(Explore::of(Goal::Shortest, arguments), to),
+            Routine::Cheapest => self.start(Explore::of(Goal::Cheapest, arguments), to),
+            Routine::Reachable => self.start(Explore::of(Goal::Reachable, arguments), to),
+            Routine::Handler(id) => self.start(Handle { handler: id.index(), query: first }, to),
+        }
+    }
+
+    /// The result, where ground arguments give it without a frame.
+    fn immediate_result(&mut self, routine: Routine, first: Word, second: Word) -> Step<Option<Word>> {
+        if !first.is_ground() || !second.is_ground() {
+            return Ok(None);
+        }
+        Ok(match routine {
+            Routine::Normalize | Routine::Ground => Some(first),
+            Routine::Compare(comparison) => {
+                let holds = comparison.holds(self.order(first, second)?);
+                Some(self.store.symbols.boolean(holds))
+            }
+            Routine::SuitsUnifying => Some(self.suits_unifying(first)),
+            _ => None,
+        })
+    }
+
+    /// Picking from a multiset is minimal unless its elements are variables. Taking an AC term apart
+    /// tries every partition, so unifying is better whenever it evaluates nothing.
+    pub(super) fn suits_unifying(&mut self, term: Word) -> Word {
+        let term = self.store.try_seal(term, Effort::Brief);
+        let suits = match term {
+            _ if term.is_cell() => true,
+            _ if !self.store.is_evaluated(term) => false,
+            _ if self.store.theory(term) == Theory::AssociativeCommutative => true,
+            _ if term.is_ground() || self.store.theory(term).link().is_none() => false,
+            _ => {
+                let parts = self.store.parts(term.symbol(), term, usize::MAX).unwrap_or_default();
+                parts.iter().any(|part| part.is_cell())
+            }
+        };
+        self.store.symbols.boolean(suits)
+    }
+}

@@ -1,0 +1,206 @@
+//! What can be told about open terms by looking, without evaluating or binding anything.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use acrwl_axioms::Theory;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::Store;
+use crate::word::Word;
+
+/// How deep a glance goes. These functions recurse, but never further than this.
+const GLANCE_DEPTH: usize = 6;
+/// How many open nodes a search for a suspension looks at.
+const GLANCE_NODES: usize = 48;
+/// A walk that is longer than this remembers its nodes, since they may be shared.
+const SHARING_THRESHOLD: usize = 1024;
+
+/// Where a variable stands in a term.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Occurrence {
+    Nowhere,
+    /// Only below constructors whose axioms may make the term as small as the variable.
+    UnderGeneral,
+    Rigid,
+}
+
+/// How far a template fixes the place of an element in a block.
+enum Prefix {
+    Decides(Ordering),
+    Equal,
+    /// Equal up to this part of the template, which is open.
+    OpenAt(Word),
+}
+
+impl Store {
+    /// False only if the two can never be equal.
+    #[inline]
+    pub fn may_unify(&mut self, left: Word, right: Word) -> bool {
+        left == Word::WILDCARD || self.may_unify_within(left, right, GLANCE_DEPTH)
+    }
+
+    fn may_unify_within(&mut self, left: Word, right: Word, depth: usize) -> bool {
+        let (left, right) = (self.deref(left), self.deref(right));
+        if left.is_ground() && right.is_ground() {
+            return self.equal(left, right) || self.is_closure(left);
+        }
+        if left.is_cell() || right.is_cell() || left == Word::WILDCARD || depth == 0 {
+            return true;
+        }
+        if self.clash(left, right) {
+            return self.is_closure(left);
+        }
+        let (theory, arity) = (self.theory(left), self.arity(left));
+        let mut agree = |own, other| {
+            let field = self.field(left, own);
+            field == Word::WILDCARD || self.may_unify_within(field, self.field(right, other), depth - 1)
+        };
+        match theory {
+            Theory::Free => (0..arity).all(|index| agree(index, index)),
+            Theory::Commutative => (agree(0, 0) && agree(1, 1)) || (agree(0, 1) && agree(1, 0)),
+            _ => true,
+        }
+    }
+
+    /// The elements of a block that agree with the start of the template, and the part of the
+    /// template at which that start ends.
+    pub fn candidates(&mut self, block: Word, template: Word) -> (Range<usize>, Word) {
+        let mut open_part = Word::NOTHING;
+        let mut bound = |is_before: fn(Ordering) -> bool| {
+            self.block_partition_point(block, |store, element| {
+                is_before(match store.order_by_prefix(element, template, GLANCE_DEPTH) {
+                    Prefix::Decides(order) => order,
+                    Prefix::Equal => Ordering::Equal,
+                    Prefix::OpenAt(part) => {
+                        open_part = part;
+                        Ordering::Equal
+                    }
+                })
+            })
+        };
+        (bound(Ordering::is_lt)..bound(Ordering::is_le), open_part)
+    }
+
+    fn order_by_prefix(&mut self, element: Word, template: Word, depth: usize) -> Prefix {
+        let template = self.deref(template);
+        let order = if template.is_ground() {
+            self.order(element, template)
+        } else if template.is_cell() || template == Word::WILDCARD || self.theory(template) == Theory::General {
+            return Prefix::OpenAt(template);
+        } else {
+            element.symbol().cmp(&template.symbol())
+        };
+        if order.is_ne() {
+            return Prefix::Decides(order);
+        }
+        if template.is_ground() {
+            return Prefix::Equal;
+        }
+        if depth == 0 || self.theory(template) != Theory::Free {
+            return Prefix::OpenAt(template);
+        }
+        for index in 0..self.arity(template) {
+            match self.order_by_prefix(self.field(element, index), self.field(template, index), depth - 1) {
+                Prefix::Equal => {}
+                decided => return decided,
+            }
+        }
+        Prefix::Equal
+    }
+
+    /// The first index in the range whose element may equal the template.
+    #[inline]
+    pub fn next_candidate(&mut self, block: Word, template: Word, mut range: Range<usize>) -> Option<usize> {
+        if template == Word::WILDCARD {
+            return range.next();
+        }
+        self.work += range.len() / 8;
+        range.find(|&index| self.may_unify(template, self.block_get(block, index)))
+    }
+
+    /// Whether two terms have the same structure, with cells compared by identity.
+    pub fn are_identical(&mut self, left: Word, right: Word) -> bool {
+        let mut pending: SmallVec<[(Word, Word); 8]> = smallvec::smallvec![(left, right)];
+        while let Some((left, right)) = pending.pop() {
+            let (left, right) = (self.deref(left), self.deref(right));
+            self.work += 1;
+            if left.is_same(right) {
+                continue;
+            }
+            if left.is_ground() && right.is_ground() {
+                if !self.equal(left, right) {
+                    return false;
+                }
+            } else if left.is_cell() || right.is_cell() || left.is_int() || !right.is(left.symbol()) {
+                return false;
+            } else {
+                let pairs = self.fields(left).iter().copied().zip(self.fields(right).iter().copied());
+                if pairs.clone().any(|(left, right)| left.is_block() != right.is_block()) {
+                    return false;
+                }
+                pending.extend(pairs.rev());
+            }
+        }
+        true
+    }
+
+    /// The leftmost suspension near the root.
+    pub fn nearby_suspension(&mut self, term: Word) -> Option<Word> {
+        let mut pending: SmallVec<[Word; 16]> = smallvec::smallvec![term];
+        let mut room = GLANCE_NODES;
+        while let Some(part) = pending.pop() {
+            let part = self.deref(part);
+            if self.is_suspension(part) {
+                return Some(part);
+            }
+            if !part.is_ground() && !part.is_cell() {
+                room = room.checked_sub(1)?;
+                pending.extend(self.fields(part).iter().rev().copied());
+            }
+        }
+        None
+    }
+
+    /// The variables and suspensions in a term, some of them more than once.
+    pub fn cells(&mut self, term: Word) -> SmallVec<[Word; 4]> {
+        let mut cells = SmallVec::new();
+        self.walk_open(term, |_, cell, _| cells.push(cell));
+        cells
+    }
+
+    pub fn is_evaluated(&mut self, term: Word) -> bool {
+        let mut is_evaluated = true;
+        self.walk_open(term, |store, cell, _| is_evaluated &= store.is_variable(cell));
+        is_evaluated
+    }
+
+    pub fn occurrence(&mut self, variable: Word, term: Word) -> Occurrence {
+        let mut found = Occurrence::Nowhere;
+        self.walk_open(term, |_, cell, place| {
+            if cell == variable {
+                found = found.max(place);
+            }
+        });
+        found
+    }
+
+    fn walk_open(&mut self, term: Word, mut visit: impl FnMut(&Self, Word, Occurrence)) {
+        let mut pending: SmallVec<[_; 16]> = smallvec::smallvec![(term, Occurrence::Rigid)];
+        let mut seen = FxHashSet::default();
+        let mut count = 0;
+        while let Some((part, place)) = pending.pop() {
+            let part = self.deref(part);
+            if part.is_cell() {
+                visit(self, part, place);
+            } else if !part.is_ground() && (count < SHARING_THRESHOLD || seen.insert(part)) {
+                let may_shrink = self.symbols[part.symbol()].may_shrink;
+                let place = if may_shrink { Occurrence::UnderGeneral } else { place };
+                pending.extend(self.fields(part).iter().rev().map(|&field| (field, place)));
+                count += 1;
+            }
+        }
+        self.work += count / 2;
+    }
+}

@@ -1,0 +1,153 @@
+//! Between the heap and the [`Terms`] in which the rest of the system holds values.
+
+use acrwl_axioms::{Link, Theory};
+use acrwl_program::{Term, TermId, Terms, Unknown};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Effort, Store};
+use crate::symbols::{Kind, Symbols};
+use crate::word::{Symbol, Word};
+
+/// Below this many nodes, looking for shared ones costs more than it saves.
+const SHARING_THRESHOLD: usize = 256;
+
+/// Copies evaluated values out of the heap.
+#[derive(Default)]
+pub struct Exporter {
+    terms: Terms,
+    variables: FxHashMap<Word, TermId>,
+    shared: FxHashMap<Word, TermId>,
+    pending: Vec<Step>,
+    done: Vec<TermId>,
+}
+
+enum Step {
+    Visit(Word),
+    /// Its parts are the last so many that are done.
+    Assemble(Word, usize),
+}
+
+/// What an import may assume about terms under general axioms.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Trust {
+    Nothing,
+    Canonical,
+}
+
+impl Exporter {
+    pub fn export(&mut self, store: &mut Store, value: Word) -> TermId {
+        self.pending.push(Step::Visit(value));
+        while let Some(step) = self.pending.pop() {
+            match step {
+                Step::Visit(value) => {
+                    let value = store.deref(value);
+                    self.visit(store, value);
+                }
+                Step::Assemble(node, count) => self.assemble(store, node, count),
+            }
+            store.work += 1;
+        }
+        self.done.pop().expect("a visit leaves a term")
+    }
+
+    pub fn has_variables(&self) -> bool {
+        !self.variables.is_empty()
+    }
+
+    pub fn finish(self) -> Terms {
+        self.terms
+    }
+
+    fn visit(&mut self, store: &mut Store, value: Word) {
+        let term = if value.is_int() {
+            self.terms.add(Term::Int(value.as_int()))
+        } else if value.is_cell() {
+            let unknown = Term::Unknown(Unknown::new(self.variables.len()));
+            *self.variables.entry(value).or_insert_with(|| self.terms.add(unknown))
+        } else if value.is(Symbol::CHAR) {
+            self.terms.add(Term::Char(value.as_char()))
+        } else if value.is(Symbol::BIG) {
+            self.terms.add(Term::BigInt(&store.big_value(value)))
+        } else if let Some(&term) = self.shared.get(&value) {
+            term
+        } else {
+            let parts = if store.theory(value).is_packed() {
+                store.flatten(value.symbol(), value)
+            } else {
+                SmallVec::from_slice(store.fields(value))
+            };
+            self.pending.push(Step::Assemble(value, parts.len()));
+            return self.pending.extend(parts.into_iter().rev().map(Step::Visit));
+        };
+        self.done.push(term);
+    }
+
+    fn assemble(&mut self, store: &Store, node: Word, count: usize) {
+        let start = self.done.len() - count;
+        let (info, parts) = (store.symbols[node.symbol()], &self.done[start..]);
+        let term = match info.kind {
+            Kind::Constructor(id, _) if info.theory.is_packed() => {
+                let is_rest_first = info.theory.link() == Some(Link::RestFirst);
+                parts[..count - 1].iter().rfold(parts[count - 1], |rest, &element| {
+                    let fields = if is_rest_first { [rest, element] } else { [element, rest] };
+                    self.terms.add(Term::Construct(id, &fields))
+                })
+            }
+            Kind::Constructor(id, _) => self.terms.add(Term::Construct(id, parts)),
+            Kind::Closure(function, _) => self.terms.add(Term::Closure(function, parts)),
+            Kind::Internal => unreachable!("a program's values hold no records"),
+        };
+        self.done.truncate(start);
+        self.done.push(term);
+        if self.terms.len() > SHARING_THRESHOLD {
+            self.shared.insert(node, term);
+        }
+    }
+}
+
+impl Store {
+    /// Builds a term in the heap, with new variables for its unknowns, and seals it.
+    pub fn import(&mut self, terms: &Terms, root: TermId, trust: Trust) -> Word {
+        let mut built: FxHashMap<TermId, Word> = FxHashMap::default();
+        let mut variables = FxHashMap::default();
+        let mut pending = vec![root];
+        while let Some(&id) = pending.last() {
+            let term = terms.get(id);
+            let known = pending.len();
+            pending.extend(term.arguments().iter().filter(|part| !built.contains_key(part)));
+            if pending.len() > known {
+                continue;
+            }
+            let fields: SmallVec<[Word; 4]> = term.arguments().iter().map(|part| built[part]).collect();
+            let word = match term {
+                Term::Unknown(unknown) => *variables.entry(unknown).or_insert_with(|| self.fresh()),
+                Term::Int(value) => Word::int(value).unwrap_or_else(|| self.integer(&value.into())),
+                Term::BigInt(value) => self.integer(value),
+                Term::Char(value) => Word::char(value),
+                Term::Construct(id, _) => self.import_node(Symbols::of(id), fields, trust),
+                Term::Closure(function, _) => {
+                    self.build(self.symbols.closure(function, fields.len()), &fields)
+                }
+            };
+            built.insert(id, word);
+            pending.pop();
+        }
+        self.try_seal(built[&root], Effort::Complete)
+    }
+
+    fn import_node(&mut self, symbol: Symbol, mut fields: SmallVec<[Word; 4]>, trust: Trust) -> Word {
+        if trust == Trust::Nothing || self.symbols[symbol].theory != Theory::General {
+            return self.build(symbol, &fields);
+        }
+        fields.iter_mut().for_each(|field| *field = self.try_seal(*field, Effort::Complete));
+        self.build(symbol, &fields).grounded()
+    }
+
+    /// A copy of an evaluated value that shares no variable and no cell with it.
+    pub fn copy_out(&mut self, value: Word) -> Word {
+        let mut exporter = Exporter::default();
+        let root = exporter.export(self, value);
+        self.import(&exporter.finish(), root, Trust::Nothing)
+    }
+}

@@ -1,0 +1,122 @@
+use acrwl_axioms::{Mutation, Theories, Theory};
+use acrwl_program::{ConstructorId, FunctionId, Pattern, Program};
+use rustc_hash::FxHashMap;
+
+use crate::word::{Head, Pc, Symbol, Word};
+
+/// What the machine knows about each symbol. It keeps no names.
+pub struct Symbols {
+    table: Vec<SymbolInfo>,
+    /// This symbol and all after it are closures.
+    pub first_closure: Symbol,
+    closures: FxHashMap<(FunctionId, usize), Symbol>,
+    pub truth: Word,
+    pub falsity: Word,
+    pub list: Family,
+    pub mset: Family,
+    pub set: Family,
+}
+
+/// The two constructors of a built-in collection.
+#[derive(Clone, Copy)]
+pub struct Family {
+    pub nil: Word,
+    pub cons: Symbol,
+}
+
+#[derive(Clone, Copy)]
+pub struct SymbolInfo {
+    /// Open if the constructor is algebraic, since a new node need not be canonical.
+    pub head: Head,
+    pub arity: u32,
+    pub theory: Theory,
+    /// Whether its axioms can make a term smaller, so that it may equal a part of itself.
+    pub may_shrink: bool,
+    pub kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Internal,
+    /// With the procedure that mutates its terms, if it is under general axioms.
+    Constructor(ConstructorId, Option<Pc>),
+    Closure(FunctionId, Pc),
+}
+
+impl Symbols {
+    pub fn new(
+        program: &Program,
+        theories: &Theories,
+        mutations: impl Fn(ConstructorId) -> Option<Pc>,
+    ) -> Self {
+        let builtins = program.builtins;
+        let constant = |id| Head::constant(Self::of(id)).at(0);
+        let family = |nil, cons| Family { nil: constant(nil), cons: Self::of(cons) };
+        let mut symbols = Self {
+            table: Vec::new(),
+            first_closure: Symbol::FIRST_CONSTRUCTOR,
+            closures: FxHashMap::default(),
+            truth: constant(builtins.true_value),
+            falsity: constant(builtins.false_value),
+            list: family(builtins.list_nil, builtins.list_cons),
+            mset: family(builtins.mset_nil, builtins.mset_cons),
+            set: family(builtins.set_nil, builtins.set_cons),
+        };
+        for symbol in (0..Symbol::FIRST_CONSTRUCTOR.0).map(Symbol) {
+            symbols.add(if symbol == Symbol::PAIR { 2 } else { 0 }, Theory::Free, Kind::Internal);
+        }
+        for id in program.constructors.indices() {
+            symbols.add(program.arity(id), theories.of(id), Kind::Constructor(id, mutations(id)));
+        }
+        for datatype in &program.datatypes {
+            let general = datatype.constructors.iter().filter(|&&id| theories.of(id) == Theory::General);
+            let may_shrink = general.clone().flat_map(|&id| theories.mutations(id)).any(changes_size);
+            general.for_each(|&id| symbols.table[Self::of(id).index()].may_shrink = may_shrink);
+        }
+        symbols
+    }
+
+    pub fn of(constructor: ConstructorId) -> Symbol {
+        Symbol(Symbol::FIRST_CONSTRUCTOR.0 + constructor.raw())
+    }
+
+    pub fn closure(&self, function: FunctionId, captured_count: usize) -> Symbol {
+        self.closures[&(function, captured_count)]
+    }
+
+    /// Closures must be added last.
+    pub fn add(&mut self, arity: usize, theory: Theory, kind: Kind) -> Symbol {
+        let symbol = Symbol(self.table.len() as u32);
+        match kind {
+            Kind::Closure(function, _) => _ = self.closures.insert((function, arity), symbol),
+            _ => self.first_closure = Symbol(symbol.0 + 1),
+        }
+        let head = if arity == 0 { Head::constant(symbol) } else { Head::node(symbol) };
+        let head = if theory == Theory::Free { head } else { head.opened() };
+        self.table.push(SymbolInfo { head, arity: arity as u32, theory, may_shrink: false, kind });
+        symbol
+    }
+
+    pub fn boolean(&self, value: bool) -> Word {
+        if value { self.truth } else { self.falsity }
+    }
+}
+
+fn changes_size(mutation: &Mutation) -> bool {
+    fn size(pattern: &Pattern) -> usize {
+        1 + pattern.arguments().iter().map(size).sum::<usize>()
+    }
+    let Mutation { left, right, equalities, .. } = mutation;
+    !equalities.is_empty()
+        || size(left) != size(right)
+        || left.variables().len() != right.variables().len()
+}
+
+impl std::ops::Index<Symbol> for Symbols {
+    type Output = SymbolInfo;
+
+    #[inline(always)]
+    fn index(&self, symbol: Symbol) -> &SymbolInfo {
+        &self.table[symbol.index()]
+    }
+}

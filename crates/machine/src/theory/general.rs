@@ -1,0 +1,208 @@
+//! Any other axioms, by mutation (Arenas-Sánchez and Rodríguez-Artalejo, section 6.2).
+//!
+//! To match `Ring(1, y, z)`, the subject is rewritten at its root with the rules C→, compiled like
+//! any function, and each form that starts with `Ring` is tried. The forms that were seen are
+//! remembered, with suspensions and variables compared by identity, so a finite class is finished.
+
+use acrwl_compile::PickMode;
+use rustc_hash::FxHashMap;
+
+use crate::machine::{Halt, Machine, Spent, Step, Weight};
+use crate::solve::{DropNeedless, Unify};
+use crate::store::{Effort, Words};
+use crate::symbols::Kind;
+use crate::task::{Fail, Task, task};
+use crate::word::{Symbol, Word};
+
+/// The forms that one [`Expose`] has reached without deciding anything. It outlasts backtracking.
+pub struct SeenForms {
+    /// The number of choices when it started.
+    height: usize,
+    decisions: u32,
+    /// With the least that a branch has spent to get there.
+    forms: FxHashMap<Box<[u8]>, u64>,
+    bytes: usize,
+}
+
+task! {
+    /// Gives each form of the term that starts with `root`.
+    pub struct Expose {
+        root: Symbol,
+        mode: PickMode,
+        term: Word,
+    }
+}
+
+task! {
+    pub struct VisitForm {
+        root: Symbol,
+        mode: PickMode,
+        /// The index of its [`SeenForms`].
+        table: usize,
+        /// An array of the cells in the first form.
+        cells: Word,
+        /// A list of this form and those that led to it.
+        path: Word,
+    }
+}
+
+task! {
+    /// Applies each mutation to the first form of the path.
+    pub struct Mutate {
+        root: Symbol,
+        mode: PickMode,
+        table: usize,
+        cells: Word,
+        path: Word,
+    }
+}
+
+task! {
+    /// Adds the result to the path.
+    pub struct Grow {
+        root: Symbol,
+        mode: PickMode,
+        table: usize,
+        cells: Word,
+        path: Word,
+    }
+}
+
+task! {
+    /// Unifies the arguments of the result with those of a term.
+    pub struct Decompose {
+        term: Word,
+    }
+}
+
+impl SeenForms {
+    pub fn memory(&self) -> usize {
+        self.bytes + self.forms.capacity() * 32
+    }
+}
+
+impl Machine {
+    pub fn unify_by_mutation(&mut self, left: Word, right: Word) -> Step {
+        if left.is_ground() && right.is_ground() {
+            return self.require_equal(left, right);
+        }
+        let are_evaluated = self.store.is_evaluated(left) && self.store.is_evaluated(right);
+        if are_evaluated && (self.store.are_identical(left, right) || self.store.are_provably_equal(left, right)) {
+            return Ok(());
+        }
+        // Mutating the side that is better known narrows less.
+        let is_left_simpler = self.store.cells(left).len() <= self.store.cells(right).len();
+        let (mutated, term) = if is_left_simpler { (left, right) } else { (right, left) };
+        self.push(DropNeedless { height: self.choices.len() });
+        self.push(Decompose { term });
+        self.push(Expose { root: term.symbol(), mode: PickMode::Every, term: mutated });
+        Ok(())
+    }
+}
+
+impl Task for Expose {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let (root, term) = (self.root, machine.head(self.term)?);
+        if term.is_cell() {
+            let node = machine.store.most_general(root);
+            machine.bind(term, node)?;
+            return machine.give(node);
+        }
+        if !machine.store.can_become(term.symbol(), root) {
+            return Err(Halt::Fail);
+        }
+        let mode = if machine.store.symbols[root].arity == 0 { PickMode::First } else { self.mode };
+        if mode == PickMode::First && term.is(root) {
+            return machine.give(term);
+        }
+        // The table lives as long as this choice.
+        let height = machine.choices.len();
+        machine.offer(Fail {}, Weight::Free)?;
+        let table = machine.seen_forms.partition_point(|seen| seen.height < height);
+        machine.seen_forms.truncate(table);
+        let decisions = machine.store.decisions;
+        machine.seen_forms.push(SeenForms { height, decisions, forms: FxHashMap::default(), bytes: 0 });
+        let cells = machine.store.cells(term);
+        let cells = machine.store.array(&cells);
+        machine.give(term)?;
+        machine.perform(Grow { root, mode, table, cells, path: Word::NOTHING })
+    }
+}
+
+impl Task for Grow {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let Self { root, mode, table, cells, path } = *self;
+        // Forms that differ only within their arguments are one, since those are matched in turn.
+        let form = machine.result();
+        let mut fields = Words::from_slice(machine.store.fields(form));
+        fields.iter_mut().for_each(|field| *field = machine.store.try_seal(*field, Effort::Patient));
+        let form = machine.store.build(form.symbol(), &fields);
+        let path = machine.store.pair(form, path);
+        machine.perform(VisitForm { root, mode, table, cells, path })
+    }
+}
+
+impl Task for VisitForm {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let Self { root, mode, table, cells, path } = *self;
+        let SeenForms { height, decisions, .. } = machine.seen_forms[table];
+        let (form, is_unconditional) = (machine.store.field(path, 0), decisions == machine.store.decisions);
+        if !self.is_new(machine, is_unconditional) {
+            return Err(Halt::Fail);
+        }
+        let mutate = Mutate { root, mode, table, cells, path };
+        if !form.is(root) {
+            machine.charge(Weight::Pick)?;
+            return machine.perform(mutate);
+        }
+        if mode == PickMode::First && is_unconditional {
+            machine.cut_to(height);
+        } else if mode == PickMode::Every {
+            machine.offer(mutate, Weight::Pick)?;
+        }
+        machine.give(form)
+    }
+}
+
+impl VisitForm {
+    fn is_new(&self, machine: &mut Machine, is_unconditional: bool) -> bool {
+        let (form, earlier) = machine.store.halves(self.path);
+        let mut key = Vec::new();
+        if machine.store.encode_open(form, self.cells, &mut key) {
+            // Under bounds, a form that was reached at a higher price may have been cut short.
+            let Spent { depth, picks, .. } = machine.spent;
+            let price = if machine.bounds == Spent::UNBOUNDED { 0 } else { u64::from(depth) + u64::from(picks) };
+            let seen = &mut machine.seen_forms[self.table];
+            if seen.forms.get(&key[..]).is_some_and(|&least| least <= price) {
+                return false;
+            }
+            if is_unconditional {
+                seen.bytes += key.len();
+                seen.forms.insert(key.into(), price);
+                return true;
+            }
+        }
+        let earlier: Words = machine.store.list_items(earlier).collect();
+        !earlier.into_iter().any(|earlier| machine.store.are_identical(earlier, form))
+    }
+}
+
+impl Task for Mutate {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let Self { root, mode, table, cells, path } = *self;
+        let form = machine.store.field(path, 0);
+        let Kind::Constructor(_, Some(entry)) = machine.store.symbols[form.symbol()].kind else {
+            return Err(Halt::Fail);
+        };
+        machine.push(Grow { root, mode, table, cells, path });
+        machine.call_procedure(entry, &Words::from_slice(machine.store.fields(form)))
+    }
+}
+
+impl Task for Decompose {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let [form, term] = [machine.result(), self.term].map(|node| Words::from_slice(machine.store.fields(node)));
+        let task = Unify::all(machine, form.into_iter().zip(term));
+        machine.perform(task)
+    }
+}

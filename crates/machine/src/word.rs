@@ -1,0 +1,249 @@
+//! Values as tagged 64-bit words.
+//!
+//! ```text
+//! | number                         62 | 0 0 |   a small integer
+//! | address 32 |           0 29 |   1 | 0 1 |   a cell: a suspension or a logic variable
+//! | address 32 |      symbol 29 |   1 | 1 o |   a node, whose fields lie at the address
+//! | payload 32 |      symbol 29 |   0 | 1 o |   a constant or a character
+//! ```
+//!
+//! The symbol is in the pointer, so nodes have no header and a match reads no memory.
+//!
+//! A word whose lowest bit is clear is *ground*: fully evaluated, free of cells, and the canonical
+//! member of its class. Two ground words are equal modulo the axioms exactly if their structures
+//! are. Any other word is *open*, which only means that nothing is known.
+
+const OPEN: u64 = 1;
+const SYMBOLIC: u64 = 2;
+const POINTER: u64 = 4;
+const TAG: u64 = OPEN | SYMBOLIC;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Word(pub u64);
+
+/// The lower half of a word that has a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Head(u32);
+
+/// An index into the table of symbols. Constructors come in the order of their ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Symbol(pub u32);
+
+impl Symbol {
+    /// These four start with their length.
+    pub const BIG: Self = Self(0);
+    pub const LEAF: Self = Self(1);
+    pub const BRANCH: Self = Self(2);
+    pub const ARRAY: Self = Self(3);
+
+    pub const CHAR: Self = Self(4);
+    pub const WILDCARD: Self = Self(5);
+    pub const NOTHING: Self = Self(6);
+    /// The machine's own pairs and lists.
+    pub const PAIR: Self = Self(7);
+    pub const FIRST_CONSTRUCTOR: Self = Self(8);
+
+    pub fn has_length(self) -> bool {
+        self <= Self::ARRAY
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Head {
+    pub const fn constant(symbol: Symbol) -> Self {
+        Self(symbol.0 << 3 | SYMBOLIC as u32)
+    }
+
+    pub const fn node(symbol: Symbol) -> Self {
+        Self(Self::constant(symbol).0 | POINTER as u32)
+    }
+
+    pub const fn opened(self) -> Self {
+        Self(self.0 | OPEN as u32)
+    }
+
+    /// A node with these fields is open if one of them is.
+    #[inline(always)]
+    pub fn over(self, field: Word) -> Self {
+        Self(self.0 | (field.0 & OPEN) as u32)
+    }
+
+    #[inline(always)]
+    pub const fn at(self, address: usize) -> Word {
+        Word((address as u64) << 32 | self.0 as u64)
+    }
+}
+
+impl Word {
+    pub const ZERO: Self = Self(0);
+    /// The end of the machine's own lists, and the lack of a term.
+    pub const NOTHING: Self = Head::constant(Symbol::NOTHING).at(0);
+    pub const WILDCARD: Self = Head::constant(Symbol::WILDCARD).opened().at(0);
+
+    #[inline(always)]
+    pub fn int(value: i64) -> Option<Self> {
+        value.checked_mul(4).map(|shifted| Self(shifted as u64))
+    }
+
+    #[inline(always)]
+    pub fn count(value: usize) -> Self {
+        Self((value as u64) << 2)
+    }
+
+    pub fn char(value: char) -> Self {
+        Head::constant(Symbol::CHAR).at(value as usize)
+    }
+
+    #[inline(always)]
+    pub fn cell(address: usize) -> Self {
+        Self((address as u64) << 32 | POINTER | OPEN)
+    }
+
+    #[inline(always)]
+    pub fn is_int(self) -> bool {
+        self.0 & TAG == 0
+    }
+
+    #[inline(always)]
+    pub fn are_ints(self, other: Self) -> bool {
+        Self(self.0 | other.0).is_int()
+    }
+
+    #[inline(always)]
+    pub fn is_cell(self) -> bool {
+        self.0 & TAG == OPEN
+    }
+
+    #[inline(always)]
+    pub fn is_ground(self) -> bool {
+        self.0 & OPEN == 0
+    }
+
+    #[inline(always)]
+    pub fn is_pointer(self) -> bool {
+        self.0 & POINTER != 0 && !self.is_int()
+    }
+
+    /// Ground and without parts, so equal to another such word only if the bits are.
+    #[inline(always)]
+    pub fn is_simple(self) -> bool {
+        self.is_int() || self.0 & (TAG | POINTER) == SYMBOLIC
+    }
+
+    #[inline(always)]
+    pub fn has_head(self, head: Head) -> bool {
+        self.0 as u32 | OPEN as u32 == head.opened().0
+    }
+
+    #[inline(always)]
+    pub fn is(self, symbol: Symbol) -> bool {
+        self.0 & SYMBOLIC != 0 && self.symbol() == symbol
+    }
+
+    /// Whether it is the root of a sorted block of elements.
+    #[inline(always)]
+    pub fn is_block(self) -> bool {
+        self.has_head(Head::node(Symbol::LEAF)) || self.has_head(Head::node(Symbol::BRANCH))
+    }
+
+    /// The same value at the same place, whatever is known about either.
+    pub fn is_same(self, other: Self) -> bool {
+        self == other || (self.0 & SYMBOLIC != 0 && self.0 ^ other.0 == OPEN)
+    }
+
+    #[inline(always)]
+    pub fn as_int(self) -> i64 {
+        self.0 as i64 >> 2
+    }
+
+    #[inline(always)]
+    pub fn as_count(self) -> usize {
+        (self.0 >> 2) as usize
+    }
+
+    pub fn as_char(self) -> char {
+        char::from_u32(self.address() as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+    }
+
+    /// The same word for all values that pass the same tests.
+    #[inline(always)]
+    pub fn root(self) -> Self {
+        if self.is_pointer() { self.grounded().moved_to(0) } else { self }
+    }
+
+    #[inline(always)]
+    pub fn head(self) -> Head {
+        Head(self.0 as u32)
+    }
+
+    /// Meaningless for integers and cells.
+    #[inline(always)]
+    pub fn symbol(self) -> Symbol {
+        Symbol(self.0 as u32 >> 3)
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+
+    #[inline(always)]
+    pub fn moved_to(self, address: usize) -> Self {
+        self.head().at(address)
+    }
+
+    #[inline(always)]
+    pub fn grounded(self) -> Self {
+        Self(self.0 & !OPEN)
+    }
+}
+
+/// The first word of a cell. It looks like an integer, so the collector moves it unchanged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct State(pub Word);
+
+impl State {
+    /// The second word is the value, for as long as the cell exists.
+    pub const SETTLED: Self = Self(Word(0));
+    /// The second word is the value, until backtracking takes it back.
+    pub const TRAILED: Self = Self(Word(4));
+    /// The second word lists the disequalities that mention the variable.
+    pub const UNBOUND: Self = Self(Word(8));
+    /// Being evaluated, and no longer holding its arguments.
+    pub const RUNNING: Self = Self(Word(12));
+    const FIRST_SUSPENDED: u32 = 16;
+
+    /// The arguments follow, or one word of padding.
+    pub fn suspended(entry: Pc, argument_count: usize) -> Self {
+        let lower = u64::from(Self::FIRST_SUSPENDED) + 4 * argument_count as u64;
+        Self(Word(u64::from(entry.0) << 32 | lower))
+    }
+
+    #[inline(always)]
+    pub fn is_suspended(self) -> bool {
+        self.0.0 as u32 >= Self::FIRST_SUSPENDED
+    }
+
+    #[inline(always)]
+    pub fn entry(self) -> Pc {
+        Pc(self.0.address() as u32)
+    }
+
+    #[inline(always)]
+    pub fn argument_count(self) -> usize {
+        ((self.0.0 as u32 - Self::FIRST_SUSPENDED) / 4) as usize
+    }
+
+    /// The words that the cell takes.
+    pub fn size(self) -> usize {
+        1 + if self.is_suspended() { self.argument_count().max(1) } else { 1 }
+    }
+}
+
+/// A place in the code, as an offset in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pc(pub u32);
