@@ -1,15 +1,22 @@
 //! The solver behind a search.
 
+use std::sync::Arc;
+
 use acrwl_diagnostic::Diagnostic;
 use acrwl_lncec::{self as lncec, Variant};
-use acrwl_program::{Answer, Program};
+use acrwl_machine::{self as machine, Collection, Firing, Strategy, Tracing};
+use acrwl_program::{Answer, Definition, Program, TermId};
+
+pub(crate) use acrwl_machine::Statistics;
 
 use crate::options::EngineKind;
 use crate::{Error, Goal, Options, Search};
 
-pub(crate) struct Engine(lncec::Solver);
+pub(crate) enum Engine {
+    Machine(Box<machine::Solver>),
+    Calculus(Box<lncec::Solver>),
+}
 
-#[expect(dead_code, reason = "the calculus has no firings and no heap")]
 pub(crate) enum Event {
     /// It may have come before.
     Answer(Answer),
@@ -20,20 +27,40 @@ pub(crate) enum Event {
     Error(Diagnostic),
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Statistics {
-    pub steps: u64,
-    pub choices: u64,
-    pub collections: u64,
-    pub depth: usize,
-    pub memory: usize,
-    pub peak_memory: usize,
-}
-
 impl Engine {
     pub(crate) fn new(goal: &Goal, options: &Options) -> Result<Self, Error> {
-        let variant =
-            if options.engine == EngineKind::LncecA { Variant::AppendixA } else { Variant::Lncec };
+        match options.engine {
+            EngineKind::Machine => Ok(Self::machine(goal, options)),
+            EngineKind::Lncec => Self::calculus(goal, options, Variant::Lncec),
+            EngineKind::LncecA => Self::calculus(goal, options, Variant::AppendixA),
+        }
+    }
+
+    fn machine(goal: &Goal, options: &Options) -> Self {
+        let options = machine::Options {
+            strategy: match options.search {
+                Search::Fair => Strategy::Fair,
+                Search::DepthFirst => Strategy::DepthFirst,
+                Search::BreadthFirst => Strategy::BreadthFirst,
+            },
+            max_memory: options.limits.max_memory,
+            collection: if options.collect_always {
+                Collection::Always
+            } else {
+                Collection::OnDemand
+            },
+            tracing: if options.trace { Tracing::Firings } else { Tracing::Off },
+        };
+        let theories = Arc::clone(&goal.runnable().theories);
+        Self::Machine(Box::new(machine::Solver::new(
+            goal.program(),
+            theories,
+            goal.core(),
+            options,
+        )))
+    }
+
+    fn calculus(goal: &Goal, options: &Options, variant: Variant) -> Result<Self, Error> {
         let search = if options.search == Search::DepthFirst {
             lncec::Search::DepthFirst
         } else {
@@ -42,37 +69,72 @@ impl Engine {
         let options = lncec::Options { variant, search, ..Default::default() };
         let solver =
             lncec::Solver::new(goal.program(), &goal.runnable().theories, goal.core(), options);
-        solver.map(Self).map_err(|refusal| goal.error(refusal))
+        solver.map(|solver| Self::Calculus(Box::new(solver))).map_err(|refusal| goal.error(refusal))
     }
 
+    /// The steps that take a few milliseconds.
     pub(crate) fn slice(&self) -> u64 {
-        500
+        match self {
+            Self::Machine(_) => 100_000,
+            Self::Calculus(_) => 500,
+        }
     }
 
-    pub(crate) fn run(&mut self, steps: u64, _: &Program) -> Event {
-        match self.0.run(steps) {
-            lncec::Event::Answer(answer) => Event::Answer(answer),
-            lncec::Event::Paused => Event::Paused,
-            lncec::Event::Exhausted => Event::Exhausted,
-            lncec::Event::Stopped(error) => Event::Error(error),
+    pub(crate) fn run(&mut self, steps: u64, program: &Program) -> Event {
+        match self {
+            Self::Machine(solver) => match solver.run(steps) {
+                machine::Event::Answer(answer) => Event::Answer(answer),
+                machine::Event::Firing(firing) => Event::Trace(show_firing(program, &firing)),
+                machine::Event::Paused => Event::Paused,
+                machine::Event::Exhausted => Event::Exhausted,
+                machine::Event::Stopped(machine::Stop::OutOfMemory) => Event::OutOfMemory,
+                machine::Event::Stopped(machine::Stop::Error(error)) => Event::Error(error),
+            },
+            Self::Calculus(solver) => match solver.run(steps) {
+                lncec::Event::Answer(answer) => Event::Answer(answer),
+                lncec::Event::Paused => Event::Paused,
+                lncec::Event::Exhausted => Event::Exhausted,
+                lncec::Event::Stopped(error) => Event::Error(error),
+            },
         }
     }
 
     pub(crate) fn may_continue(&self) -> bool {
-        !self.0.is_exhausted()
+        match self {
+            Self::Machine(solver) => solver.may_continue(),
+            Self::Calculus(solver) => !solver.is_exhausted(),
+        }
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let lncec::Statistics { steps, choices, depth, .. } = self.0.statistics();
-        let (depth, memory) = (depth as usize, self.0.memory());
+        let solver = match self {
+            Self::Machine(solver) => return solver.statistics(),
+            Self::Calculus(solver) => solver,
+        };
+        let lncec::Statistics { steps, choices, depth, .. } = solver.statistics();
+        let (depth, memory) = (depth as usize, solver.memory());
         Statistics { steps, choices, collections: 0, depth, memory, peak_memory: memory }
     }
 
     pub(crate) fn derivation(&mut self) -> Option<String> {
-        self.0.derivation().map(|steps| steps.to_string())
+        let Self::Calculus(solver) = self else { return None };
+        solver.derivation().map(|steps| steps.to_string())
     }
 
     pub(crate) fn search_tree(&mut self) -> Option<String> {
-        Some(self.0.dot())
+        let Self::Calculus(solver) = self else { return None };
+        Some(solver.dot())
     }
+}
+
+/// `gcd: subtract @ 4, 6 => [2]`
+fn show_firing(program: &Program, firing: &Firing) -> String {
+    let handler = &program.functions[firing.handler];
+    let Definition::Handler(rules) = &handler.definition else { return String::new() };
+    let show = |terms: &[TermId]| {
+        let shown: Vec<_> = terms.iter().map(|&id| program.show_term(&firing.terms, id)).collect();
+        shown.join(", ")
+    };
+    let (rule, heads, body) = (&rules[firing.rule].name, show(&firing.heads), show(&firing.body));
+    format!("{}: {rule} @ {heads} => [{body}]\n", handler.name)
 }

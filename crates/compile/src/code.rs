@@ -4,7 +4,10 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::{Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, SlotSet, Test};
+use crate::{
+    Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, SlotSet,
+    Test,
+};
 
 index_vec::define_index_type! { pub struct Address = u32; }
 index_vec::define_index_type! {

@@ -56,7 +56,18 @@ pub fn generate(
         }
     }
     let Unit { goal, mutations, handlers, functions, constants, prelude, .. } = generator.unit;
-    Ok(Code { instructions, live, spans, entries, goal, mutations, handlers, functions, constants, prelude })
+    Ok(Code {
+        instructions,
+        live,
+        spans,
+        entries,
+        goal,
+        mutations,
+        handlers,
+        functions,
+        constants,
+        prelude,
+    })
 }
 
 struct Generator<'a> {

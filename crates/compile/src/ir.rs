@@ -8,7 +8,9 @@ use acrwl_program::{ConstructorId, FunctionId, Program, TermId, Terms};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, Test};
+use crate::{
+    Arithmetic, Comparison, Handler, HandlerId, PickMode, ProcedureId, Routine, Shape, Test,
+};
 
 index_vec::define_index_type! { pub struct Local = u32; }
 

@@ -46,7 +46,9 @@ impl Image {
         let mut store = Store::new(Arc::clone(&symbols), Arc::clone(&theories), &[]);
         let mut constants = FxHashMap::default();
         let mut import = |id| {
-            *constants.entry(id).or_insert_with(|| store.import(&code.constants, id, Trust::Nothing))
+            *constants
+                .entry(id)
+                .or_insert_with(|| store.import(&code.constants, id, Trust::Nothing))
         };
         for instruction in &code.instructions {
             if let Instruction::Load { constant, .. } = instruction {
@@ -81,7 +83,8 @@ impl Image {
     }
 
     pub fn new_store(&self) -> Store {
-        let mut store = Store::new(Arc::clone(&self.symbols), Arc::clone(&self.theories), &self.fixed);
+        let mut store =
+            Store::new(Arc::clone(&self.symbols), Arc::clone(&self.theories), &self.fixed);
         store.has_commits = self.has_commits;
         store
     }
@@ -101,7 +104,9 @@ impl Image {
     #[inline]
     pub fn for_each_live(&self, pc: Pc, mut visit: impl FnMut(usize)) {
         match pc.address() {
-            Some(address) => self.code.live[address].iter().for_each(|live| visit(slot(live).into())),
+            Some(address) => {
+                self.code.live[address].iter().for_each(|live| visit(slot(live).into()))
+            }
             None => (HEADER..self.extent(pc)).for_each(visit),
         }
     }
@@ -126,7 +131,9 @@ impl Image {
     /// What [`Word::root`] gives for the values that pass the test.
     pub fn root(&self, test: Test) -> Word {
         match test {
-            Test::Constructor(id) | Test::Root(id) => self.symbols[Symbols::of(id)].head.at(0).root(),
+            Test::Constructor(id) | Test::Root(id) => {
+                self.symbols[Symbols::of(id)].head.at(0).root()
+            }
             Test::Int(value) => Word::int(value).expect("a test has a small number"),
             Test::Char(value) => Word::char(value),
         }
@@ -141,9 +148,11 @@ fn entry(code: &Code, procedure: ProcedureId) -> Pc {
 fn add_shapes(symbols: &mut Symbols, code: &Code) -> FxHashMap<(Shape, usize), Symbol> {
     let mut built: Vec<_> = (code.instructions.iter())
         .filter_map(|instruction| match instruction {
-            Instruction::Build { shape: shape @ (Shape::Record | Shape::Closure(_)), fields, .. } => {
-                Some((*shape, fields.len()))
-            }
+            Instruction::Build {
+                shape: shape @ (Shape::Record | Shape::Closure(_)),
+                fields,
+                ..
+            } => Some((*shape, fields.len())),
             _ => None,
         })
         .collect();
@@ -151,7 +160,9 @@ fn add_shapes(symbols: &mut Symbols, code: &Code) -> FxHashMap<(Shape, usize), S
     let mut shapes = FxHashMap::default();
     for (shape, size) in built {
         let kind = match shape {
-            Shape::Closure(procedure) => Kind::Closure(code.functions[&procedure], entry(code, procedure)),
+            Shape::Closure(procedure) => {
+                Kind::Closure(code.functions[&procedure], entry(code, procedure))
+            }
             _ => Kind::Internal,
         };
         shapes.entry((shape, size)).or_insert_with(|| symbols.add(size, Theory::Free, kind));

@@ -38,7 +38,9 @@ pub enum Work {
     Explore(Box<explore::Explorer>),
     Handler(Box<handler::Run>),
     /// Whether an equation has a solution. No constraint is woken meanwhile.
-    Trial { has_succeeded: bool },
+    Trial {
+        has_succeeded: bool,
+    },
 }
 
 task! {
@@ -77,7 +79,14 @@ impl Machine {
     pub fn begin_job(&mut self, work: Work, when_exhausted: impl Task) -> Step {
         let (taint, decisions) = (self.store.taint, self.store.decisions);
         let bounds = std::mem::replace(&mut self.bounds, Spent::UNBOUNDED);
-        self.jobs.push(Job { work, height: self.choices.len(), spent: self.spent, bounds, taint, decisions });
+        self.jobs.push(Job {
+            work,
+            height: self.choices.len(),
+            spent: self.spent,
+            bounds,
+            taint,
+            decisions,
+        });
         self.offer(when_exhausted, Weight::Free)
     }
 

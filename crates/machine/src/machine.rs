@@ -144,7 +144,9 @@ impl Machine {
                 Ok(()) | Err(Halt::Evaluate(_) | Halt::Seal(_)) => {}
                 Err(Halt::Fail) => self.backtrack(),
                 Err(Halt::FirstChoice) => self.signal = Some(Signal::FirstChoice),
-                Err(Halt::Error(fault)) => return Signal::Stopped(Stop::Error(self.explain(fault))),
+                Err(Halt::Error(fault)) => {
+                    return Signal::Stopped(Stop::Error(self.explain(fault)));
+                }
             }
             self.fuel -= std::mem::take(&mut self.store.work) as i64;
             self.reserve_stack();

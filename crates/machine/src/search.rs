@@ -64,7 +64,10 @@ impl Solver {
         let (depth_first, deepening) = match options.strategy {
             Strategy::Fair => (machine(Spent::NO_CHOICE), None),
             Strategy::DepthFirst => (machine(Spent::UNBOUNDED), None),
-            Strategy::BreadthFirst => (None, machine(Spent::NO_CHOICE).map(|machine| Deepening::new(machine, Patience::Long))),
+            Strategy::BreadthFirst => (
+                None,
+                machine(Spent::NO_CHOICE).map(|machine| Deepening::new(machine, Patience::Long)),
+            ),
         };
         let (turn, past) = Default::default();
         Self { image, options, depth_first, deepening, turn, credit: 0, past, end }
@@ -84,7 +87,9 @@ impl Solver {
                 Signal::Firing(firing) => return Event::Firing(firing),
                 Signal::Exhausted => self.end = Some(End::Exhausted),
                 Signal::Stopped(stop) => self.end = Some(End::Stopped(stop)),
-                Signal::Tick | Signal::FirstChoice if self.steps() >= last_step => return Event::Paused,
+                Signal::Tick | Signal::FirstChoice if self.steps() >= last_step => {
+                    return Event::Paused;
+                }
                 Signal::Tick | Signal::FirstChoice => {}
             }
         }
@@ -111,7 +116,8 @@ impl Solver {
     }
 
     fn advance(&mut self) -> Signal {
-        let is_deepening = self.depth_first.is_none() || (self.credit > 0 && self.deepening.is_some());
+        let is_deepening =
+            self.depth_first.is_none() || (self.credit > 0 && self.deepening.is_some());
         let signal = match (&mut self.depth_first, &mut self.deepening) {
             (_, Some(deepening)) if is_deepening => deepening.run(),
             (Some(machine), _) => machine.run(),
@@ -121,7 +127,9 @@ impl Solver {
             Signal::Tick if is_deepening => self.credit = self.credit.saturating_sub(1),
             Signal::Tick => self.end_tick(),
             Signal::FirstChoice => self.start_deepening(),
-            Signal::Stopped(Stop::OutOfMemory) if self.drop_one(is_deepening) => return Signal::Tick,
+            Signal::Stopped(Stop::OutOfMemory) if self.drop_one(is_deepening) => {
+                return Signal::Tick;
+            }
             _ => return signal,
         }
         self.share_memory();
@@ -129,7 +137,8 @@ impl Solver {
     }
 
     fn start_deepening(&mut self) {
-        let machine = self.image.as_ref().map(|image| Machine::new(image, self.options, Spent::NO_CHOICE));
+        let machine =
+            self.image.as_ref().map(|image| Machine::new(image, self.options, Spent::NO_CHOICE));
         self.deepening = machine.map(|machine| Deepening::new(machine, Patience::Short));
         self.depth_first.iter_mut().for_each(|machine| machine.bounds = Spent::UNBOUNDED);
         self.credit = HEAD_START;
@@ -137,9 +146,13 @@ impl Solver {
 
     fn end_tick(&mut self) {
         self.turn.ticks += 1;
-        let Some(machine) = self.depth_first.as_ref().filter(|_| self.turn.ticks >= TURN) else { return };
+        let Some(machine) = self.depth_first.as_ref().filter(|_| self.turn.ticks >= TURN) else {
+            return;
+        };
         let choices = &machine.choices[..machine.height_outside_jobs()];
-        let has_waited = |index: usize| choices.get(index).is_some_and(|choice| choice.serial < self.turn.choices_made);
+        let has_waited = |index: usize| {
+            choices.get(index).is_some_and(|choice| choice.serial < self.turn.choices_made)
+        };
         if has_waited(1) {
             let is_lost = has_waited(self.turn.height.saturating_sub(1).max(1));
             self.credit = if is_lost { SHARE_WHEN_LOST } else { SHARE };
@@ -164,9 +177,13 @@ impl Solver {
         let Some(depth_first) = &self.depth_first else { return false };
         let is_large = |machine: &Machine| machine.memory() > self.options.max_memory / 4;
         let deepening = self.deepening.as_ref().map(|deepening| &deepening.machine);
-        let dropped = if is_large(depth_first) && (was_deepening || deepening.is_some_and(is_large)) {
+        let dropped = if is_large(depth_first) && (was_deepening || deepening.is_some_and(is_large))
+        {
             self.deepening.take().map(|deepening| deepening.machine)
-        } else if !was_deepening && self.options.strategy == Strategy::Fair && depth_first.height_outside_jobs() > 1 {
+        } else if !was_deepening
+            && self.options.strategy == Strategy::Fair
+            && depth_first.height_outside_jobs() > 1
+        {
             if self.deepening.is_none() {
                 self.start_deepening();
             }

@@ -19,11 +19,11 @@ use std::sync::Arc;
 use acrwl_axioms::{Canonicalizer, Theories, Theory};
 
 pub use self::cell::{Taint, TrailEntry};
+pub use self::collection::Words;
 pub use self::compact::{Marker, Relocation};
 pub use self::pattern::Occurrence;
 pub use self::seal::{Effort, Sealed, Visit, Visits};
 pub use self::transfer::{Exporter, Trust};
-pub use self::collection::Words;
 use crate::memory::Memory;
 use crate::symbols::{Kind, Symbols};
 use crate::word::{Head, Symbol, Word};

@@ -69,8 +69,10 @@ impl Symbols {
             symbols.add(program.arity(id), theories.of(id), Kind::Constructor(id, mutations(id)));
         }
         for datatype in &program.datatypes {
-            let general = datatype.constructors.iter().filter(|&&id| theories.of(id) == Theory::General);
-            let may_shrink = general.clone().flat_map(|&id| theories.mutations(id)).any(changes_size);
+            let general =
+                datatype.constructors.iter().filter(|&&id| theories.of(id) == Theory::General);
+            let may_shrink =
+                general.clone().flat_map(|&id| theories.mutations(id)).any(changes_size);
             general.for_each(|&id| symbols.table[Self::of(id).index()].may_shrink = may_shrink);
         }
         symbols

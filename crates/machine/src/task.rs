@@ -134,9 +134,16 @@ impl Machine {
     /// Runs a task in a new frame, as a call from the current instruction.
     #[inline]
     pub fn start(&mut self, task: impl Task, result: Slot) -> Step {
-        self.call(Link::to(self.pc.next(), result), Special::Tasks.pc(), &[Word::NOTHING; Special::TASK_SLOTS]);
+        self.call(
+            Link::to(self.pc.next(), result),
+            Special::Tasks.pc(),
+            &[Word::NOTHING; Special::TASK_SLOTS],
+        );
         self.perform(task)?;
-        if self.pc == Special::Tasks.pc() && self.get(AGENDA) == Word::NOTHING && self.signal.is_none() {
+        if self.pc == Special::Tasks.pc()
+            && self.get(AGENDA) == Word::NOTHING
+            && self.signal.is_none()
+        {
             self.leave(self.result());
         }
         Ok(())

@@ -34,58 +34,217 @@ pub struct Line {
 pub enum Op {
     /// There is no common case.
     Slow,
-    Load { to: Slot, value: Word },
-    Move { to: Slot, from: Slot },
-    Build1 { to: Slot, fields: [Slot; 1], head: Head },
-    Build2 { to: Slot, fields: [Slot; 2], head: Head },
-    Build { to: Slot, head: Head, fields: Few },
-    Suspend1 { to: Slot, arguments: [Slot; 1], state: State },
-    Suspend2 { to: Slot, arguments: [Slot; 2], state: State },
-    Suspend3 { to: Slot, arguments: [Slot; 3], state: State },
-    Suspend { to: Slot, entry: Pc, arguments: Few },
+    Load {
+        to: Slot,
+        value: Word,
+    },
+    Move {
+        to: Slot,
+        from: Slot,
+    },
+    Build1 {
+        to: Slot,
+        fields: [Slot; 1],
+        head: Head,
+    },
+    Build2 {
+        to: Slot,
+        fields: [Slot; 2],
+        head: Head,
+    },
+    Build {
+        to: Slot,
+        head: Head,
+        fields: Few,
+    },
+    Suspend1 {
+        to: Slot,
+        arguments: [Slot; 1],
+        state: State,
+    },
+    Suspend2 {
+        to: Slot,
+        arguments: [Slot; 2],
+        state: State,
+    },
+    Suspend3 {
+        to: Slot,
+        arguments: [Slot; 3],
+        state: State,
+    },
+    Suspend {
+        to: Slot,
+        entry: Pc,
+        arguments: Few,
+    },
 
-    Evaluate { slot: Slot },
-    Jump { target: Pc },
-    Call1 { to: Slot, arguments: [Slot; 1], entry: Pc },
-    Call2 { to: Slot, arguments: [Slot; 2], entry: Pc },
-    Call3 { to: Slot, arguments: [Slot; 3], entry: Pc },
-    Call { to: Slot, entry: Pc, arguments: Few },
-    TailCall1 { arguments: [Slot; 1], entry: Pc },
-    TailCall2 { arguments: [Slot; 2], entry: Pc },
-    TailCall3 { arguments: [Slot; 3], entry: Pc },
-    TailCall { entry: Pc, arguments: Few },
-    Apply { to: Option<Slot>, function: Slot, arguments: Few },
-    Return { from: Slot },
-    ReturnConstant { value: Word },
-    ReturnBuild1 { fields: [Slot; 1], head: Head },
-    ReturnBuild2 { fields: [Slot; 2], head: Head },
+    Evaluate {
+        slot: Slot,
+    },
+    Jump {
+        target: Pc,
+    },
+    Call1 {
+        to: Slot,
+        arguments: [Slot; 1],
+        entry: Pc,
+    },
+    Call2 {
+        to: Slot,
+        arguments: [Slot; 2],
+        entry: Pc,
+    },
+    Call3 {
+        to: Slot,
+        arguments: [Slot; 3],
+        entry: Pc,
+    },
+    Call {
+        to: Slot,
+        entry: Pc,
+        arguments: Few,
+    },
+    TailCall1 {
+        arguments: [Slot; 1],
+        entry: Pc,
+    },
+    TailCall2 {
+        arguments: [Slot; 2],
+        entry: Pc,
+    },
+    TailCall3 {
+        arguments: [Slot; 3],
+        entry: Pc,
+    },
+    TailCall {
+        entry: Pc,
+        arguments: Few,
+    },
+    Apply {
+        to: Option<Slot>,
+        function: Slot,
+        arguments: Few,
+    },
+    Return {
+        from: Slot,
+    },
+    ReturnConstant {
+        value: Word,
+    },
+    ReturnBuild1 {
+        fields: [Slot; 1],
+        head: Head,
+    },
+    ReturnBuild2 {
+        fields: [Slot; 2],
+        head: Head,
+    },
 
-    Match0 { subject: Slot, mismatch: Pc, value: Word },
-    Match1 { subject: Slot, fields: [Slot; 1], head: Head, mismatch: Pc },
-    Match2 { subject: Slot, fields: [Slot; 2], head: Head, mismatch: Pc },
-    Match3 { subject: Slot, fields: [Slot; 3], head: Head, mismatch: Pc },
+    Match0 {
+        subject: Slot,
+        mismatch: Pc,
+        value: Word,
+    },
+    Match1 {
+        subject: Slot,
+        fields: [Slot; 1],
+        head: Head,
+        mismatch: Pc,
+    },
+    Match2 {
+        subject: Slot,
+        fields: [Slot; 2],
+        head: Head,
+        mismatch: Pc,
+    },
+    Match3 {
+        subject: Slot,
+        fields: [Slot; 3],
+        head: Head,
+        mismatch: Pc,
+    },
     /// An algebraic constructor, whose fields mean nothing by themselves.
-    MatchRoot { subject: Slot, head: Head, mismatch: Pc },
-    Switch { subject: Slot, table: u32 },
-    Unpack { subject: Slot, fields: Few },
+    MatchRoot {
+        subject: Slot,
+        head: Head,
+        mismatch: Pc,
+    },
+    Switch {
+        subject: Slot,
+        table: u32,
+    },
+    Unpack {
+        subject: Slot,
+        fields: Few,
+    },
 
-    Add { to: Slot, operands: [Slot; 2] },
-    Subtract { to: Slot, operands: [Slot; 2] },
-    Multiply { to: Slot, operands: [Slot; 2] },
-    Divide { to: Slot, operands: [Slot; 2] },
-    Modulo { to: Slot, operands: [Slot; 2] },
-    AddInt { to: Slot, left: Slot, right: Word },
-    MultiplyInt { to: Slot, left: Slot, right: i32 },
+    Add {
+        to: Slot,
+        operands: [Slot; 2],
+    },
+    Subtract {
+        to: Slot,
+        operands: [Slot; 2],
+    },
+    Multiply {
+        to: Slot,
+        operands: [Slot; 2],
+    },
+    Divide {
+        to: Slot,
+        operands: [Slot; 2],
+    },
+    Modulo {
+        to: Slot,
+        operands: [Slot; 2],
+    },
+    AddInt {
+        to: Slot,
+        left: Slot,
+        right: Word,
+    },
+    MultiplyInt {
+        to: Slot,
+        left: Slot,
+        right: i32,
+    },
     /// The divisor is positive, here and in `ModuloInt`.
-    DivideInt { to: Slot, left: Slot, right: i32 },
-    ModuloInt { to: Slot, left: Slot, right: i32 },
+    DivideInt {
+        to: Slot,
+        left: Slot,
+        right: i32,
+    },
+    ModuloInt {
+        to: Slot,
+        left: Slot,
+        right: i32,
+    },
     /// Any comparison with a number: the word is at most `width` above `low`, wrapping round.
-    InRange { left: Slot, otherwise: Pc, low: u64, width: u64 },
+    InRange {
+        left: Slot,
+        otherwise: Pc,
+        low: u64,
+        width: u64,
+    },
     /// Goes to `yes` if the first is less than the second. So does `Greater`, the other way.
-    Less { operands: [Slot; 2], yes: Pc, no: Pc },
-    Greater { operands: [Slot; 2], yes: Pc, no: Pc },
-    Equal { operands: [Slot; 2], yes: Pc, no: Pc },
-    Unify { operands: [Slot; 2] },
+    Less {
+        operands: [Slot; 2],
+        yes: Pc,
+        no: Pc,
+    },
+    Greater {
+        operands: [Slot; 2],
+        yes: Pc,
+        no: Pc,
+    },
+    Equal {
+        operands: [Slot; 2],
+        yes: Pc,
+        no: Pc,
+    },
+    Unify {
+        operands: [Slot; 2],
+    },
 }
 
 /// The slots of an instruction that has no form for their exact number.
@@ -139,7 +298,8 @@ impl Special {
     }
 
     pub fn line(self) -> Line {
-        let slots = if matches!(self, Self::Tasks | Self::RetryTasks) { Self::TASK_SLOTS } else { 0 };
+        let slots =
+            if matches!(self, Self::Tasks | Self::RetryTasks) { Self::TASK_SLOTS } else { 0 };
         Line { op: Op::Slow, miss: Pc::FAIL, extent: (HEADER + slots) as u16, evaluates: false }
     }
 }

@@ -10,7 +10,9 @@ pub(super) fn select(image: &mut Image) {
     for (address, instruction) in image.code.instructions.iter_enumerated() {
         let op = Selector { image, address, tables: &mut tables }.op(instruction);
         let (miss, evaluates) = match *instruction {
-            Instruction::Match { unbound, .. } | Instruction::Switch { unbound, .. } => (unbound, true),
+            Instruction::Match { unbound, .. } | Instruction::Switch { unbound, .. } => {
+                (unbound, true)
+            }
             Instruction::Compare { miss: Miss::AfterEvaluating(miss), .. } => (miss, true),
             Instruction::Peek { miss, .. }
             | Instruction::Arithmetic { miss: Some(miss), .. }
@@ -80,7 +82,11 @@ impl Selector<'_> {
     }
 
     fn load(&self, to: acrwl_compile::Slot, value: Word) -> Op {
-        if self.is_returned(to) { Op::ReturnConstant { value } } else { Op::Load { to: slot(to), value } }
+        if self.is_returned(to) {
+            Op::ReturnConstant { value }
+        } else {
+            Op::Load { to: slot(to), value }
+        }
     }
 
     fn build(&self, target: acrwl_compile::Slot, head: Head, fields: Few) -> Op {
@@ -125,7 +131,11 @@ impl Selector<'_> {
 
 fn few(slots: &[acrwl_compile::Slot]) -> Option<Few> {
     let mut few = Few { slots: [0; Few::MOST], count: slots.len() as u16 };
-    few.slots.get_mut(..slots.len())?.iter_mut().zip(slots).for_each(|(to, &from)| *to = slot(from));
+    few.slots
+        .get_mut(..slots.len())?
+        .iter_mut()
+        .zip(slots)
+        .for_each(|(to, &from)| *to = slot(from));
     Some(few)
 }
 

@@ -195,7 +195,8 @@ impl Task for Successor {
             return Err(Halt::Fail);
         }
         explorer.origins.resize(explorer.states.len(), (0, 0));
-        explorer.origins[number] = (self.parent as u32, explorer.labels.intern(store, label).0 as u32);
+        explorer.origins[number] =
+            (self.parent as u32, explorer.labels.intern(store, label).0 as u32);
         if explorer.goal == Goal::Cheapest {
             machine.push(Estimated { number });
             return machine.call_closure(self.estimate, &[state]);
@@ -209,10 +210,15 @@ impl Task for Estimated {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let estimate = machine.ground(machine.result(), Fault::UnboundNumber)?;
         // A negative estimate is true of any state, and so says no more than zero.
-        let estimate = if estimate.is_int() && estimate.as_int() < 0 { Word::ZERO } else { estimate };
+        let estimate =
+            if estimate.is_int() && estimate.as_int() < 0 { Word::ZERO } else { estimate };
         let explorer = explorer_of(&mut machine.jobs);
         let cost = explorer.costs[self.number];
-        explorer.frontier.push((Reverse(checked_cost(cost, estimate)?), cost, Reverse(self.number as u32)));
+        explorer.frontier.push((
+            Reverse(checked_cost(cost, estimate)?),
+            cost,
+            Reverse(self.number as u32),
+        ));
         Err(Halt::Fail)
     }
 }
@@ -237,7 +243,8 @@ impl Task for Tested {
 
 fn give_states(machine: &mut Machine) -> Step {
     let Work::Explore(explorer) = machine.end_job() else { return Err(Halt::Fail) };
-    let states = (0..explorer.states.len()).map(|number| explorer.states.get(&mut machine.store, number));
+    let states =
+        (0..explorer.states.len()).map(|number| explorer.states.get(&mut machine.store, number));
     let states: Vec<_> = states.collect();
     let family = machine.store.symbols.set;
     let set = machine.store.collection(family.cons, &states, family.nil);

@@ -37,7 +37,10 @@ enum Lack {
 impl LoadedHandler {
     pub fn new(program: &Program, image: &Image, store: &Store, handler: &Handler) -> Self {
         let heads = handler.rules.iter().flat_map(|rule| &rule.heads);
-        let first_class = heads.filter_map(|head| head.root).next().map(|root| Symbols::of(program.siblings(root)[0]));
+        let first_class = heads
+            .filter_map(|head| head.root)
+            .next()
+            .map(|root| Symbols::of(program.siblings(root)[0]));
         let (mut parts, mut head_filters, mut rule_filters) = (Vec::new(), Vec::new(), Vec::new());
         let mut place = |formula: &Formula| match *formula {
             Formula::Constant(constant) => Place::Constant(hash(store, image.constant(constant))),
@@ -51,10 +54,18 @@ impl LoadedHandler {
         let mut shapes = Vec::new();
         for rule in &handler.rules {
             let mut shape = RuleShape::new(rule.heads.iter().map(|head| {
-                let class = head.root.zip(first_class).map(|(root, first)| Class(Symbols::of(root).0 - first.0));
-                if head.fate == HeadFate::Kept { HeadShape::kept(class) } else { HeadShape::removed(class) }
+                let class = head
+                    .root
+                    .zip(first_class)
+                    .map(|(root, first)| Class(Symbols::of(root).0 - first.0));
+                if head.fate == HeadFate::Kept {
+                    HeadShape::kept(class)
+                } else {
+                    HeadShape::removed(class)
+                }
             }));
-            shape.joins = rule.joins.iter().map(|join| join.iter().map(&mut place).collect()).collect();
+            shape.joins =
+                rule.joins.iter().map(|join| join.iter().map(&mut place).collect()).collect();
             shapes.push(shape);
 
             let (mut by_head, mut others) = (vec![Vec::new(); rule.heads.len()], Vec::new());
@@ -72,7 +83,13 @@ impl LoadedHandler {
             head_filters.push(by_head);
             rule_filters.push(others);
         }
-        Self { rules: Arc::new(Rules::new(&shapes)), first_class, parts, head_filters, rule_filters }
+        Self {
+            rules: Arc::new(Rules::new(&shapes)),
+            first_class,
+            parts,
+            head_filters,
+            rule_filters,
+        }
     }
 
     pub fn class(&self, value: Word) -> Class {
@@ -85,24 +102,42 @@ impl LoadedHandler {
     }
 
     /// False if the constraint cannot fill this head.
-    pub fn admits(&self, image: &Image, store: &mut Store, (rule, head): (usize, usize), value: Word) -> bool {
+    pub fn admits(
+        &self,
+        image: &Image,
+        store: &mut Store,
+        (rule, head): (usize, usize),
+        value: Word,
+    ) -> bool {
         may_hold(image, store, &self.head_filters[rule][head], &|_| value)
     }
 
     /// False if the rule cannot fire on these constraints.
-    pub fn may_fire(&self, image: &Image, store: &mut Store, rule: usize, heads: &impl Fn(usize) -> Word) -> bool {
+    pub fn may_fire(
+        &self,
+        image: &Image,
+        store: &mut Store,
+        rule: usize,
+        heads: &impl Fn(usize) -> Word,
+    ) -> bool {
         may_hold(image, store, &self.rule_filters[rule], heads)
     }
 }
 
 #[inline]
-fn may_hold(image: &Image, store: &mut Store, filters: &[Filter], heads: &impl Fn(usize) -> Word) -> bool {
+fn may_hold(
+    image: &Image,
+    store: &mut Store,
+    filters: &[Filter],
+    heads: &impl Fn(usize) -> Word,
+) -> bool {
     for Filter { comparison, sides: [left, right] } in filters {
-        let (left, right) = match (evaluate(image, store, left, heads), evaluate(image, store, right, heads)) {
-            (Ok(left), Ok(right)) => (left, right),
-            (Err(Lack::Mismatch), _) | (_, Err(Lack::Mismatch)) => return false,
-            _ => return true,
-        };
+        let (left, right) =
+            match (evaluate(image, store, left, heads), evaluate(image, store, right, heads)) {
+                (Ok(left), Ok(right)) => (left, right),
+                (Err(Lack::Mismatch), _) | (_, Err(Lack::Mismatch)) => return false,
+                _ => return true,
+            };
         let holds = match comparison {
             Comparison::Equal if !store.is_closure(left) => store.equal(left, right),
             _ => store.is_closure(left) || comparison.holds(store.order(left, right)),
@@ -114,11 +149,22 @@ fn may_hold(image: &Image, store: &mut Store, filters: &[Filter], heads: &impl F
     true
 }
 
-fn evaluate(image: &Image, store: &mut Store, formula: &Formula, heads: &impl Fn(usize) -> Word) -> Result<Word, Lack> {
+fn evaluate(
+    image: &Image,
+    store: &mut Store,
+    formula: &Formula,
+    heads: &impl Fn(usize) -> Word,
+) -> Result<Word, Lack> {
     match formula {
-        Formula::Part { head, path } => path.iter().try_fold(heads(*head), |node, &(constructor, field)| {
-            if node.is(Symbols::of(constructor)) { Ok(store.field(node, field)) } else { Err(Lack::Mismatch) }
-        }),
+        Formula::Part { head, path } => {
+            path.iter().try_fold(heads(*head), |node, &(constructor, field)| {
+                if node.is(Symbols::of(constructor)) {
+                    Ok(store.field(node, field))
+                } else {
+                    Err(Lack::Mismatch)
+                }
+            })
+        }
         Formula::Constant(constant) => Ok(image.constant(*constant)),
         Formula::Arithmetic(operation, operands) => {
             let left = evaluate(image, store, &operands[0], heads)?;

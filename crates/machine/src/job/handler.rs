@@ -77,7 +77,8 @@ impl Run {
 
 impl Task for Handle {
     fn run(&mut self, machine: &mut Machine) -> Step {
-        let (handler, query) = (HandlerId::new(self.handler), machine.ground(self.query, Fault::UnboundConstraint)?);
+        let (handler, query) =
+            (HandlerId::new(self.handler), machine.ground(self.query, Fault::UnboundConstraint)?);
         let mut engine = Engine::new(machine.image.handlers[handler].rules.clone());
         engine.extend_query(machine.store.list_items(query));
         let inquiry = Inquiry { rule: 0, heads: SmallVec::new(), reply: Reply::None };
@@ -91,12 +92,16 @@ impl Task for Drive {
         let Run { handler, engine, inquiry } = run_of(&mut machine.jobs);
         let (image, store) = (&*machine.image, &mut machine.store);
         let mut steps = machine.fuel.max(1) as u64;
-        let outcome = engine.run(&mut Hosting { image, handler: &image.handlers[*handler], store, inquiry }, &mut steps);
+        let outcome = engine.run(
+            &mut Hosting { image, handler: &image.handlers[*handler], store, inquiry },
+            &mut steps,
+        );
         machine.fuel = machine.fuel.min(steps as i64);
         match outcome {
             Outcome::Paused => machine.push(Self {}),
             Outcome::Interrupted(()) => {
-                let entry = image.entry(image.code.handlers[*handler].rules[inquiry.rule].procedure);
+                let entry =
+                    image.entry(image.code.handlers[*handler].rules[inquiry.rule].procedure);
                 let heads = inquiry.heads.clone();
                 machine.offer(GuardFailed {}, Weight::Free)?;
                 machine.push(GuardHeld {});
@@ -105,7 +110,8 @@ impl Task for Drive {
             Outcome::Finished => {
                 let Work::Handler(run) = machine.end_job() else { return Err(Halt::Fail) };
                 let family = machine.store.symbols.mset;
-                let store = machine.store.collection(family.cons, &run.engine.into_store(), family.nil);
+                let store =
+                    machine.store.collection(family.cons, &run.engine.into_store(), family.nil);
                 machine.give(store)?;
             }
         }
@@ -170,7 +176,12 @@ impl Host for Hosting<'_> {
     }
 
     fn admits(&mut self, site: Site, value: &Word) -> bool {
-        self.handler.admits(self.image, self.store, (site.rule as usize, site.head as usize), *value)
+        self.handler.admits(
+            self.image,
+            self.store,
+            (site.rule as usize, site.head as usize),
+            *value,
+        )
     }
 
     fn guard(&mut self, rule: usize, heads: Tuple<'_, Word>) -> Result<bool, ()> {
@@ -180,7 +191,11 @@ impl Host for Hosting<'_> {
                 self.inquiry.reply = Reply::None;
                 Ok(false)
             }
-            Reply::None if self.handler.may_fire(self.image, self.store, rule, &|head| *heads.get(head)) => {
+            Reply::None
+                if self
+                    .handler
+                    .may_fire(self.image, self.store, rule, &|head| *heads.get(head)) =>
+            {
                 (self.inquiry.rule, self.inquiry.heads) = (rule, heads.iter().copied().collect());
                 Err(())
             }
@@ -188,7 +203,12 @@ impl Host for Hosting<'_> {
         }
     }
 
-    fn body(&mut self, _: usize, _: Tuple<'_, Word>, goals: &mut Goals<'_, Word>) -> Result<(), ()> {
+    fn body(
+        &mut self,
+        _: usize,
+        _: Tuple<'_, Word>,
+        goals: &mut Goals<'_, Word>,
+    ) -> Result<(), ()> {
         if let Reply::Fires(body) = std::mem::replace(&mut self.inquiry.reply, Reply::None) {
             self.store.list_items(body).for_each(|value| goals.push(value));
         }

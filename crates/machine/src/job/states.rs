@@ -25,7 +25,9 @@ impl Interner {
         let start = bytes.len();
         store.encode(value, bytes);
         let hash = FxBuildHasher.hash_one(&bytes[start..]) as u32;
-        let is_same = |&(number, own): &(u32, u32)| own == hash && bytes[range(ends, number as usize)] == bytes[start..];
+        let is_same = |&(number, own): &(u32, u32)| {
+            own == hash && bytes[range(ends, number as usize)] == bytes[start..]
+        };
         match table.entry(spread(hash), is_same, |&(_, own)| spread(own)) {
             Entry::Occupied(entry) => {
                 bytes.truncate(start);

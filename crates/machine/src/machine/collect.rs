@@ -84,7 +84,8 @@ impl Machine {
         self.collections += 1;
 
         // The marks of the next collection need room too.
-        let allowed = (self.allowance.saturating_sub(self.memory_beside_heap()) / WORD / 16 * 15).min(MOST_WORDS);
+        let allowed = (self.allowance.saturating_sub(self.memory_beside_heap()) / WORD / 16 * 15)
+            .min(MOST_WORDS);
         let traced = self.store.top - self.image.fixed.len() + self.frame + self.choices.len() * 8;
         let available = allowed.saturating_sub(self.store.top);
         self.set_room((traced * 3 / 2).max(LEAST_ROOM).min(available / 4 * 3));

@@ -19,7 +19,8 @@ impl Machine {
             words.extend((!argument.is_ground()).then_some(argument));
         }
         let Spent { depth, picks, .. } = self.spent;
-        let counts = [self.choices.len(), self.store.taint.0.into(), depth as usize, picks as usize];
+        let counts =
+            [self.choices.len(), self.store.taint.0.into(), depth as usize, picks as usize];
         words[..counts.len()].copy_from_slice(&counts.map(Word::count));
         words[counts.len()] = self.constraints;
         self.store.array(&words)
@@ -58,7 +59,9 @@ impl Machine {
         if guard + 1 == self.choices.len() {
             self.cut_to(guard);
             // The arguments are ground, so a rule that applies in just one way always does.
-            if choice.alternative != Special::Discharged.pc() && choice.constraints == self.constraints {
+            if choice.alternative != Special::Discharged.pc()
+                && choice.constraints == self.constraints
+            {
                 self.store.taint = choice.taint;
             }
         }

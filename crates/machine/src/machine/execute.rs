@@ -37,7 +37,11 @@ impl Machine {
                 }
             }
             Instruction::Call { to, procedure, ref arguments } => {
-                return self.transfer(to.map(slot), image.entry(procedure), &self.values(arguments));
+                return self.transfer(
+                    to.map(slot),
+                    image.entry(procedure),
+                    &self.values(arguments),
+                );
             }
             Instruction::Apply { to, function, ref arguments } => {
                 return self.apply(to.map(slot), slot(function), arguments);
@@ -58,7 +62,9 @@ impl Machine {
             Instruction::Switch { subject, unbound, .. } => {
                 let value = self.demand(slot(subject))?;
                 self.pc = match image.line(self.pc).op {
-                    Op::Switch { table, .. } if !value.is_cell() => image.tables[table as usize].target(value),
+                    Op::Switch { table, .. } if !value.is_cell() => {
+                        image.tables[table as usize].target(value)
+                    }
                     _ => Pc::of(unbound),
                 };
                 return Ok(());
@@ -75,7 +81,8 @@ impl Machine {
             }
 
             Instruction::Unify { left, right } => {
-                let [left, right] = self.operands(slot(left), Operand::Slot(right), Self::demand)?;
+                let [left, right] =
+                    self.operands(slot(left), Operand::Slot(right), Self::demand)?;
                 return self.start_unifying(left, right);
             }
             Instruction::Bind { variable, test } => {
@@ -87,7 +94,9 @@ impl Machine {
                 let variable = self.peek(slot(variable));
                 self.constrain(variable, image.root(test))?;
             }
-            Instruction::Pick { cons, mode, slots } => return self.pick(Symbols::of(cons), mode, slots),
+            Instruction::Pick { cons, mode, slots } => {
+                return self.pick(Symbols::of(cons), mode, slots);
+            }
             Instruction::PickAgain { slots } => {
                 self.pick_again(slots);
                 return Ok(());
@@ -167,7 +176,12 @@ impl Machine {
         Ok(())
     }
 
-    fn apply(&mut self, to: Option<Slot>, function: Slot, arguments: &[acrwl_compile::Slot]) -> Step {
+    fn apply(
+        &mut self,
+        to: Option<Slot>,
+        function: Slot,
+        arguments: &[acrwl_compile::Slot],
+    ) -> Step {
         let closure = self.demand(function)?;
         let entry = self.entry_of(closure).ok_or(Halt::Error(Fault::UnboundFunction))?;
         let mut values = Values::from_slice(self.store.fields(closure));
@@ -218,8 +232,12 @@ impl Machine {
         };
         let result = match miss {
             Some(miss) if !left.are_ints(right) => return self.jump(miss),
-            None if left.is_cell() || right.is_cell() => return Err(Halt::Error(Fault::UnboundNumber)),
-            None if self.store.digit_count(left) + self.store.digit_count(right) > self.allowance / 64 => {
+            None if left.is_cell() || right.is_cell() => {
+                return Err(Halt::Error(Fault::UnboundNumber));
+            }
+            None if self.store.digit_count(left) + self.store.digit_count(right)
+                > self.allowance / 64 =>
+            {
                 self.signal = Some(Signal::Stopped(crate::Stop::OutOfMemory));
                 return Ok(());
             }
@@ -243,7 +261,9 @@ impl Machine {
         miss: Miss,
     ) -> Step {
         let ([left, right], miss) = match miss {
-            Miss::AtOnce(miss) => (self.operands(left, right, |machine, slot| Ok(machine.peek(slot)))?, miss),
+            Miss::AtOnce(miss) => {
+                (self.operands(left, right, |machine, slot| Ok(machine.peek(slot)))?, miss)
+            }
             Miss::AfterEvaluating(miss) => (self.operands(left, right, Self::demand)?, miss),
         };
         if !left.is_simple() || !right.is_simple() || self.store.is_closure(left) {

@@ -69,9 +69,15 @@ impl<'a> Registers<'a> {
             Op::Evaluate { slot } if self.get(slot).is_cell() => self.resolve(slot),
             Op::Evaluate { .. } => self.jump(self.pc.next()),
             Op::Jump { target } => self.jump(target),
-            Op::Call1 { to, ref arguments, entry } => self.call(Some(to), entry, self.read(arguments)),
-            Op::Call2 { to, ref arguments, entry } => self.call(Some(to), entry, self.read(arguments)),
-            Op::Call3 { to, ref arguments, entry } => self.call(Some(to), entry, self.read(arguments)),
+            Op::Call1 { to, ref arguments, entry } => {
+                self.call(Some(to), entry, self.read(arguments))
+            }
+            Op::Call2 { to, ref arguments, entry } => {
+                self.call(Some(to), entry, self.read(arguments))
+            }
+            Op::Call3 { to, ref arguments, entry } => {
+                self.call(Some(to), entry, self.read(arguments))
+            }
             Op::Call { to, entry, ref arguments } => self.call_few(Some(to), entry, arguments),
             Op::TailCall1 { ref arguments, entry } => self.call(None, entry, self.read(arguments)),
             Op::TailCall2 { ref arguments, entry } => self.call(None, entry, self.read(arguments)),
@@ -83,13 +89,23 @@ impl<'a> Registers<'a> {
             Op::ReturnBuild1 { ref fields, head } => self.return_built(head, fields),
             Op::ReturnBuild2 { ref fields, head } => self.return_built(head, fields),
 
-            Op::Match0 { subject, value, .. } if self.get(subject) == value => self.jump(self.pc.next()),
+            Op::Match0 { subject, value, .. } if self.get(subject) == value => {
+                self.jump(self.pc.next())
+            }
             Op::Match0 { subject, mismatch, .. } => self.mismatch(subject, mismatch),
-            Op::Match1 { subject, ref fields, head, mismatch } => self.test(subject, head, fields, mismatch),
-            Op::Match2 { subject, ref fields, head, mismatch } => self.test(subject, head, fields, mismatch),
-            Op::Match3 { subject, ref fields, head, mismatch } => self.test(subject, head, fields, mismatch),
+            Op::Match1 { subject, ref fields, head, mismatch } => {
+                self.test(subject, head, fields, mismatch)
+            }
+            Op::Match2 { subject, ref fields, head, mismatch } => {
+                self.test(subject, head, fields, mismatch)
+            }
+            Op::Match3 { subject, ref fields, head, mismatch } => {
+                self.test(subject, head, fields, mismatch)
+            }
             Op::MatchRoot { subject, head, mismatch } => self.test(subject, head, &[], mismatch),
-            Op::Switch { subject, .. } | Op::Unpack { subject, .. } if self.get(subject).is_cell() => {
+            Op::Switch { subject, .. } | Op::Unpack { subject, .. }
+                if self.get(subject).is_cell() =>
+            {
                 self.resolve(subject)
             }
             Op::Switch { subject, table } => {
@@ -99,11 +115,21 @@ impl<'a> Registers<'a> {
 
             Op::Add { to, operands } => self.binary(to, operands, i64::checked_add),
             Op::Subtract { to, operands } => self.binary(to, operands, i64::checked_sub),
-            Op::Multiply { to, operands } => self.binary(to, operands, |a, b| a.checked_mul(b >> 2)),
-            Op::Divide { to, operands } => self.binary(to, operands, |a, b| (b > 0).then(|| a.div_euclid(b) << 2)),
-            Op::Modulo { to, operands } => self.binary(to, operands, |a, b| (b > 0).then(|| modulo(a, b))),
-            Op::AddInt { to, left, right } => self.unary(to, left, |a| a.checked_add(right.0 as i64)),
-            Op::MultiplyInt { to, left, right } => self.unary(to, left, |a| a.checked_mul(right.into())),
+            Op::Multiply { to, operands } => {
+                self.binary(to, operands, |a, b| a.checked_mul(b >> 2))
+            }
+            Op::Divide { to, operands } => {
+                self.binary(to, operands, |a, b| (b > 0).then(|| a.div_euclid(b) << 2))
+            }
+            Op::Modulo { to, operands } => {
+                self.binary(to, operands, |a, b| (b > 0).then(|| modulo(a, b)))
+            }
+            Op::AddInt { to, left, right } => {
+                self.unary(to, left, |a| a.checked_add(right.0 as i64))
+            }
+            Op::MultiplyInt { to, left, right } => {
+                self.unary(to, left, |a| a.checked_mul(right.into()))
+            }
             Op::DivideInt { to, left, right } => {
                 self.unary(to, left, |a| Some(a.checked_div_euclid(i64::from(right) << 2)? << 2))
             }
@@ -233,7 +259,9 @@ impl<'a> Registers<'a> {
     #[inline(always)]
     fn call_few(&mut self, to: Option<Slot>, entry: Pc, arguments: &Few) -> Flow {
         match arguments.slots {
-            [a, b, c, d, ..] if arguments.count <= 4 => self.call(to, entry, self.read(&[a, b, c, d])),
+            [a, b, c, d, ..] if arguments.count <= 4 => {
+                self.call(to, entry, self.read(&[a, b, c, d]))
+            }
             _ => self.call(to, entry, self.read(&arguments.slots)),
         }
     }
@@ -244,7 +272,8 @@ impl<'a> Registers<'a> {
         if closure.is_cell() {
             return self.resolve(function);
         }
-        let (Some(entry), [a, b, c, ..], ..=3) = (self.machine.entry_of(closure), arguments.slots, arguments.count)
+        let (Some(entry), [a, b, c, ..], ..=3) =
+            (self.machine.entry_of(closure), arguments.slots, arguments.count)
         else {
             return Break(());
         };
@@ -373,7 +402,12 @@ impl<'a> Registers<'a> {
 
     /// `operation` works on the words, which are four times the numbers.
     #[inline(always)]
-    fn binary(&mut self, to: Slot, operands: [Slot; 2], operation: impl Fn(i64, i64) -> Option<i64>) -> Flow {
+    fn binary(
+        &mut self,
+        to: Slot,
+        operands: [Slot; 2],
+        operation: impl Fn(i64, i64) -> Option<i64>,
+    ) -> Flow {
         let [left, right] = self.read(&operands);
         if !left.are_ints(right) {
             return self.resolve_operands(operands);
@@ -388,9 +422,17 @@ impl<'a> Registers<'a> {
     }
 
     #[inline(always)]
-    fn compare(&mut self, operands: [Slot; 2], yes: Pc, no: Pc, holds: impl Fn(i64, i64) -> bool) -> Flow {
+    fn compare(
+        &mut self,
+        operands: [Slot; 2],
+        yes: Pc,
+        no: Pc,
+        holds: impl Fn(i64, i64) -> bool,
+    ) -> Flow {
         match self.read(&operands) {
-            [left, right] if left.are_ints(right) => self.branch(holds(left.0 as i64, right.0 as i64), yes, no),
+            [left, right] if left.are_ints(right) => {
+                self.branch(holds(left.0 as i64, right.0 as i64), yes, no)
+            }
             _ => self.resolve_operands(operands),
         }
     }
@@ -400,7 +442,11 @@ impl<'a> Registers<'a> {
         let [left, right] = self.read(&operands);
         let is_decided = left.are_ints(right)
             || (left.is_simple() && right.is_simple() && !self.machine.store.is_closure(left));
-        if is_decided { self.branch(left == right, yes, no) } else { self.resolve_operands(operands) }
+        if is_decided {
+            self.branch(left == right, yes, no)
+        } else {
+            self.resolve_operands(operands)
+        }
     }
 }
 

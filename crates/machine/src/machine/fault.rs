@@ -27,26 +27,45 @@ pub enum Fault {
 impl Fault {
     /// What is wrong, and how to mend it.
     fn wording(self) -> (&'static str, Option<&'static str>) {
-        const BIND_FIRST: &str = "conditions run left to right, so bind the variable in an earlier one";
+        const BIND_FIRST: &str =
+            "conditions run left to right, so bind the variable in an earlier one";
         match self {
             Self::DivisionByZero => ("division by zero", None),
             Self::UnboundNumber => (
                 "arithmetic on an unbound variable",
-                Some("bind it first, as in `x == anyOf(range(1, 9))`, or use the numbers of `import Nat`"),
+                Some(
+                    "bind it first, as in `x == anyOf(range(1, 9))`, or use the numbers of `import Nat`",
+                ),
             ),
-            Self::UnboundFunction => ("an unbound variable is called as a function", Some(BIND_FIRST)),
-            Self::UnboundInOrder => ("a value with an unbound variable cannot be ordered", Some(BIND_FIRST)),
-            Self::UnboundList => ("this needs a whole list, and its end is an unbound variable", Some(BIND_FIRST)),
-            Self::UnboundOutside => ("a variable from outside this inner search is unbound", Some(BIND_FIRST)),
+            Self::UnboundFunction => {
+                ("an unbound variable is called as a function", Some(BIND_FIRST))
+            }
+            Self::UnboundInOrder => {
+                ("a value with an unbound variable cannot be ordered", Some(BIND_FIRST))
+            }
+            Self::UnboundList => {
+                ("this needs a whole list, and its end is an unbound variable", Some(BIND_FIRST))
+            }
+            Self::UnboundOutside => {
+                ("a variable from outside this inner search is unbound", Some(BIND_FIRST))
+            }
             Self::UnboundDefault => (
                 "this `default` rule cannot tell whether it applies: an argument has an unbound variable",
-                Some("bind the variable before the call, or give the other rules no conditions and only free patterns"),
+                Some(
+                    "bind the variable before the call, or give the other rules no conditions and only free patterns",
+                ),
             ),
-            Self::UnboundState => ("a state or a label of this search has an unbound variable", None),
-            Self::UnboundConstraint => ("a constraint of this handler has an unbound variable", None),
+            Self::UnboundState => {
+                ("a state or a label of this search has an unbound variable", None)
+            }
+            Self::UnboundConstraint => {
+                ("a constraint of this handler has an unbound variable", None)
+            }
             Self::ConstrainedValue => (
                 "one of these values has a variable with an open `/=`, so they form no set",
-                Some("give the variable each value that it may have, as in `x == anyOf(candidates)`"),
+                Some(
+                    "give the variable each value that it may have, as in `x == anyOf(candidates)`",
+                ),
             ),
             Self::ComparedFunctions => ("functions cannot be compared", None),
             Self::NoCanonicalForm => (

@@ -68,7 +68,11 @@ impl Machine {
     }
 
     pub(super) fn rest(&mut self, subject: Word, position: Word) -> Word {
-        if position.is_int() { self.store.without_index(subject, position.as_count()) } else { position }
+        if position.is_int() {
+            self.store.without_index(subject, position.as_count())
+        } else {
+            position
+        }
     }
 
     fn take(&mut self, slots: PickSlots, block: Word, index: usize) {

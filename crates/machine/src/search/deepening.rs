@@ -47,7 +47,15 @@ struct Round {
 impl Deepening {
     pub fn new(machine: Machine, patience: Patience) -> Self {
         let finished = (Spent::default(), 0, Cutoffs::default());
-        Self { machine, patience, round: None, finished, stride: 1, held: Vec::new(), due: Vec::new() }
+        Self {
+            machine,
+            patience,
+            round: None,
+            finished,
+            stride: 1,
+            held: Vec::new(),
+            due: Vec::new(),
+        }
     }
 
     pub fn run(&mut self) -> Signal {
@@ -61,7 +69,9 @@ impl Deepening {
                     self.start_round(FIRST_BOUNDS);
                 }
                 (Signal::Firing(_), None) if self.patience == Patience::Short => {}
-                (Signal::Answer(answer), Some(round)) if round.bounds.depth > self.finished.0.depth + 1 => {
+                (Signal::Answer(answer), Some(round))
+                    if round.bounds.depth > self.finished.0.depth + 1 =>
+                {
                     self.held.push((self.machine.spent.depth, answer));
                 }
                 (Signal::Tick, Some(round)) if self.is_too_dear(round) => {
@@ -85,7 +95,11 @@ impl Deepening {
 
     pub fn is_at_end(&self) -> bool {
         match self.due[..] {
-            [] => self.held.is_empty() && self.machine.cutoffs == Cutoffs::default() && self.machine.is_at_end(),
+            [] => {
+                self.held.is_empty()
+                    && self.machine.cutoffs == Cutoffs::default()
+                    && self.machine.is_at_end()
+            }
             [Signal::Exhausted] => true,
             _ => false,
         }
@@ -98,7 +112,8 @@ impl Deepening {
 
     fn is_too_dear(&self, round: Round) -> bool {
         let cost = self.machine.steps() - round.first_step;
-        self.stride > 1 && (cost > TOO_DEAR * self.finished.1 + CHEAP_ROUND || self.held.len() > MOST_HELD)
+        self.stride > 1
+            && (cost > TOO_DEAR * self.finished.1 + CHEAP_ROUND || self.held.len() > MOST_HELD)
     }
 
     fn finish_round(&mut self, round: Round) {

@@ -56,7 +56,9 @@ impl Machine {
                 self.constraints = self.store.pair(constraint, self.constraints);
                 // Backtracking takes it off the list, so no value that it went into may stay.
                 self.store.taint = Taint::DECIDED;
-                self.watched_variables(watched).into_iter().for_each(|each| self.watch(each, constraint));
+                self.watched_variables(watched)
+                    .into_iter()
+                    .for_each(|each| self.watch(each, constraint));
             }
         }
         Ok(())
@@ -67,7 +69,10 @@ impl Machine {
         let mut constraints = self.constraints;
         while let Some((left, right)) = self.take_equation(&mut constraints) {
             if let Verdict::Open { sides, .. } = self.verdict(left, right)?
-                && [sides.0, sides.1].into_iter().flat_map(|side| self.store.cells(side)).any(|own| variables.contains(&own))
+                && [sides.0, sides.1]
+                    .into_iter()
+                    .flat_map(|side| self.store.cells(side))
+                    .any(|own| variables.contains(&own))
             {
                 return Ok(true);
             }
@@ -85,7 +90,11 @@ impl Machine {
                 Verdict::Apart => {}
                 Verdict::Open { watched, .. } => {
                     for variable in self.watched_variables(watched) {
-                        if !self.store.list_items(self.store.field(variable, 1)).any(|own| own == constraint) {
+                        if !self
+                            .store
+                            .list_items(self.store.field(variable, 1))
+                            .any(|own| own == constraint)
+                        {
                             self.watch(variable, constraint);
                         }
                     }
@@ -97,7 +106,8 @@ impl Machine {
 
     /// The variables of which one must be bound before the pair can be equal.
     fn watched_variables(&mut self, (left, right): (Word, Word)) -> SmallVec<[Word; 4]> {
-        let mut variables: SmallVec<[Word; 4]> = [left, right].into_iter().filter(|side| side.is_cell()).collect();
+        let mut variables: SmallVec<[Word; 4]> =
+            [left, right].into_iter().filter(|side| side.is_cell()).collect();
         if variables.is_empty() {
             variables = [left, right].into_iter().flat_map(|side| self.store.cells(side)).collect();
             variables.sort_unstable_by_key(|variable| variable.address());
@@ -120,7 +130,9 @@ impl Machine {
             match (self.are_roots_equal(pair, &mut pending)?, &verdict) {
                 (Some(true), _) => {}
                 (Some(false), _) => return Ok(Verdict::Apart),
-                (None, &Verdict::Open { watched, .. }) => verdict = Verdict::Open { sides: (left, right), watched },
+                (None, &Verdict::Open { watched, .. }) => {
+                    verdict = Verdict::Open { sides: (left, right), watched }
+                }
                 (None, _) => verdict = Verdict::Open { sides: pair, watched: pair },
             }
         }
@@ -147,7 +159,12 @@ impl Machine {
             return Ok(Some(false));
         }
         if self.store.theory(left) == Theory::Free {
-            let fields = self.store.fields(left).iter().copied().zip(self.store.fields(right).iter().copied());
+            let fields = self
+                .store
+                .fields(left)
+                .iter()
+                .copied()
+                .zip(self.store.fields(right).iter().copied());
             pending.extend(fields.rev());
             return Ok(Some(true));
         }
@@ -158,6 +175,7 @@ impl Machine {
         if !self.store.may_unify(left, right) {
             return Ok(Some(false));
         }
-        Ok((self.store.are_identical(left, right) || self.store.are_provably_equal(left, right)).then_some(true))
+        Ok((self.store.are_identical(left, right) || self.store.are_provably_equal(left, right))
+            .then_some(true))
     }
 }

@@ -82,7 +82,15 @@ impl Question {
 impl Equal {
     pub fn of(question: Question, left: Word, right: Word) -> Self {
         let none = Word::NOTHING;
-        Self { question, left, right, pending: none, open: none, whole_left: left, whole_right: right }
+        Self {
+            question,
+            left,
+            right,
+            pending: none,
+            open: none,
+            whole_left: left,
+            whole_right: right,
+        }
     }
 
     /// The first operands of two associative terms, unless a variable could stand for several.
@@ -90,7 +98,8 @@ impl Equal {
         let root = self.left.symbol();
         let left = machine.first_part(root, &mut self.left)?;
         let right = machine.first_part(root, &mut self.right)?;
-        let firsts = left.zip(right).filter(|(left, right)| !left.0.is_cell() && !right.0.is_cell());
+        let firsts =
+            left.zip(right).filter(|(left, right)| !left.0.is_cell() && !right.0.is_cell());
         Ok(firsts.map(|(left, right)| {
             self.pending = machine.equation(left.1, right.1, self.pending);
             (left.0, right.0)
@@ -136,7 +145,8 @@ impl Task for Equal {
                 }
             } else {
                 let theory = machine.store.theory(left);
-                let [left, right] = [left, right].map(|side| machine.store.try_seal(side, Effort::Brief));
+                let [left, right] =
+                    [left, right].map(|side| machine.store.try_seal(side, Effort::Brief));
                 let next = match theory {
                     _ if left.is_ground() && right.is_ground() => Some((left, right)),
                     Theory::Associative => self.split_sequences(machine)?,
@@ -148,7 +158,9 @@ impl Task for Equal {
                 }
                 next
             };
-            let Some(next) = next.or_else(|| machine.take_equation(&mut self.pending)) else { break };
+            let Some(next) = next.or_else(|| machine.take_equation(&mut self.pending)) else {
+                break;
+            };
             (self.left, self.right) = next;
         }
         let (left, right) = match machine.take_equation(&mut self.open) {
@@ -164,7 +176,8 @@ impl Task for Confirm {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let may_be_equal = machine.store.may_unify(self.left, self.right) && {
             (self.left, self.right) = (machine.normal(self.left)?, machine.normal(self.right)?);
-            !(self.left.is_ground() && self.right.is_ground()) || machine.are_equal(self.left, self.right)?
+            !(self.left.is_ground() && self.right.is_ground())
+                || machine.are_equal(self.left, self.right)?
         };
         if may_be_equal { Ok(()) } else { self.question.conclude(machine, false) }
     }

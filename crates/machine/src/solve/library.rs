@@ -46,7 +46,8 @@ impl Task for Library {
             Function::Elements => {
                 let collection = machine.ground(self.first, Fault::UnboundInOrder)?;
                 let block = collection.is_pointer().then(|| machine.store.link(collection).0);
-                let elements = block.map_or(Vec::new(), |block| machine.store.block_elements(block));
+                let elements =
+                    block.map_or(Vec::new(), |block| machine.store.block_elements(block));
                 machine.list(&elements)
             }
             Function::Member => {

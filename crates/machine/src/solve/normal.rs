@@ -80,13 +80,17 @@ impl Ripen {
 
 impl Task for Ripen {
     fn run(&mut self, machine: &mut Machine) -> Step {
-        while self.pending != Word::NOTHING && self.room > 0 && self.choices_made == machine.choices_made as usize {
+        while self.pending != Word::NOTHING
+            && self.room > 0
+            && self.choices_made == machine.choices_made as usize
+        {
             let (term, later) = machine.store.halves(self.pending);
             let term = machine.head(term)?;
             (self.pending, self.room) = (later, self.room - 1);
             if !term.is_ground() && !term.is_cell() {
                 for index in (0..machine.store.arity(term)).rev() {
-                    self.pending = machine.store.pair(machine.store.field(term, index), self.pending);
+                    self.pending =
+                        machine.store.pair(machine.store.field(term, index), self.pending);
                 }
             }
         }
@@ -138,7 +142,11 @@ impl Machine {
     pub fn comparing<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Step<T> {
         self.store.compared_functions = false;
         let outcome = work(self);
-        if self.store.compared_functions { Err(Halt::Error(Fault::ComparedFunctions)) } else { Ok(outcome) }
+        if self.store.compared_functions {
+            Err(Halt::Error(Fault::ComparedFunctions))
+        } else {
+            Ok(outcome)
+        }
     }
 
     fn seal(&mut self, node: Word) -> Step<Word> {

@@ -51,14 +51,30 @@ impl Task for Race {
                 (self.slow, self.fast) = (self.fast, self.slow);
                 break;
             }
-            let Some((part, rest)) = machine.first_part(self.root, &mut self.slow_rest)? else { break };
-            let (size, Self { slow, fast, fast_rest, lead, .. }) = (machine.size_of_part(part), *self);
+            let Some((part, rest)) = machine.first_part(self.root, &mut self.slow_rest)? else {
+                break;
+            };
+            let (size, Self { slow, fast, fast_rest, lead, .. }) =
+                (machine.size_of_part(part), *self);
             *self = match lead.checked_sub(size) {
                 Some(lead) => Self { slow_rest: rest, lead, ..*self },
-                None => Self { slow: fast, slow_rest: fast_rest, fast: slow, fast_rest: rest, lead: size - lead, ..*self },
+                None => Self {
+                    slow: fast,
+                    slow_rest: fast_rest,
+                    fast: slow,
+                    fast_rest: rest,
+                    lead: size - lead,
+                    ..*self
+                },
             };
         }
-        machine.push(Prune { question: self.question, root: self.root, guide: self.slow, rest: self.fast, count: 0 });
+        machine.push(Prune {
+            question: self.question,
+            root: self.root,
+            guide: self.slow,
+            rest: self.fast,
+            count: 0,
+        });
         Ok(())
     }
 }

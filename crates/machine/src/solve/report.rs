@@ -49,11 +49,19 @@ impl Task for Report {
 impl Task for Sift {
     fn run(&mut self, machine: &mut Machine) -> Step {
         while let Some((left, right)) = machine.take_equation(&mut self.unsifted) {
-            let Verdict::Open { sides: (left, right), .. } = machine.verdict(left, right)? else { continue };
+            let Verdict::Open { sides: (left, right), .. } = machine.verdict(left, right)? else {
+                continue;
+            };
             self.open = machine.equation(left, right, self.open);
-            if !left.is_cell() && !right.is_cell() && [left, right].into_iter().all(|side| is_finitary(machine, side)) {
+            if !left.is_cell()
+                && !right.is_cell()
+                && [left, right].into_iter().all(|side| is_finitary(machine, side))
+            {
                 let Self { record, unsifted, open } = *self;
-                machine.begin_job(Work::Trial { has_succeeded: false }, TrialEnded { record, unsifted, open })?;
+                machine.begin_job(
+                    Work::Trial { has_succeeded: false },
+                    TrialEnded { record, unsifted, open },
+                )?;
                 machine.push(TrialSucceeded {});
                 machine.push(Unify::of(left, right));
                 return Ok(());

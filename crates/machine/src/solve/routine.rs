@@ -11,7 +11,9 @@ use crate::job::{Explore, Goal, Handle, Values};
 use crate::machine::{Machine, Step};
 use crate::store::Effort;
 use crate::symbols::Symbols;
-use crate::theory::{Cut, Expose, Minus, Orient, Partition, SetRest, TakeEnd, TakeOperand, Without};
+use crate::theory::{
+    Cut, Expose, Minus, Orient, Partition, SetRest, TakeEnd, TakeOperand, Without,
+};
 use crate::word::Word;
 
 impl Machine {
@@ -27,30 +29,45 @@ impl Machine {
         let library = |function| Library { function, first, second };
         let equal = |question| Equal::of(question, first, second);
         match routine {
-            Routine::Normalize => self.start(Normalize { value: first, variables: Variables::Allowed }, to),
-            Routine::Ground => self.start(Normalize { value: first, variables: Variables::Refused }, to),
+            Routine::Normalize => {
+                self.start(Normalize { value: first, variables: Variables::Allowed }, to)
+            }
+            Routine::Ground => {
+                self.start(Normalize { value: first, variables: Variables::Refused }, to)
+            }
             Routine::Answer => self.start(Report { record: first }, to),
             Routine::Compare(Comparison::Equal) => self.start(equal(Question::Equal), to),
             Routine::Compare(Comparison::NotEqual) => self.start(equal(Question::NotEqual), to),
             Routine::Differ => self.start(equal(Question::Differ), to),
-            Routine::Compare(comparison) => self.start(Order { comparison, left: first, right: second }, to),
+            Routine::Compare(comparison) => {
+                self.start(Order { comparison, left: first, right: second }, to)
+            }
             Routine::SetRest(cons) => {
                 self.start(SetRest { cons: Symbols::of(cons), element: first, set: second }, to)
             }
-            Routine::SetWithout(cons) => self.start(Without::of(Symbols::of(cons), first, second), to),
-            Routine::SetMinus(cons) => {
-                self.start(Minus { cons: Symbols::of(cons), element: first, excluded: none, chain: second }, to)
+            Routine::SetWithout(cons) => {
+                self.start(Without::of(Symbols::of(cons), first, second), to)
             }
+            Routine::SetMinus(cons) => self.start(
+                Minus { cons: Symbols::of(cons), element: first, excluded: none, chain: second },
+                to,
+            ),
             Routine::Orient(root) => {
                 self.start(Orient { root: Symbols::of(root), term: first, template: second }, to)
             }
-            Routine::TakeOperand(root) => self.start(TakeOperand::of(Symbols::of(root), first, second), to),
-            Routine::Partition(root) => self.start(Partition::of(Symbols::of(root), first, second), to),
+            Routine::TakeOperand(root) => {
+                self.start(TakeOperand::of(Symbols::of(root), first, second), to)
+            }
+            Routine::Partition(root) => {
+                self.start(Partition::of(Symbols::of(root), first, second), to)
+            }
             Routine::TakeEnd(root, side) => {
                 self.start(TakeEnd { root: Symbols::of(root), side, term: first, others: none }, to)
             }
             Routine::Cut(root) => self.start(Cut::of(Symbols::of(root), first), to),
-            Routine::Expose(root, mode) => self.start(Expose { root: Symbols::of(root), mode, term: first }, to),
+            Routine::Expose(root, mode) => {
+                self.start(Expose { root: Symbols::of(root), mode, term: first }, to)
+            }
             Routine::SuitsUnifying => self.start(library(Function::SuitsUnifying), to),
             Routine::Sort => self.start(library(Function::Sort), to),
             Routine::MsetOfList => self.start(library(Function::Mset), to),
@@ -67,7 +84,12 @@ impl Machine {
     }
 
     /// The result, where ground arguments give it without a frame.
-    fn immediate_result(&mut self, routine: Routine, first: Word, second: Word) -> Step<Option<Word>> {
+    fn immediate_result(
+        &mut self,
+        routine: Routine,
+        first: Word,
+        second: Word,
+    ) -> Step<Option<Word>> {
         if !first.is_ground() || !second.is_ground() {
             return Ok(None);
         }

@@ -70,15 +70,23 @@ impl Unify {
     }
 
     /// Several equations at once.
-    pub fn all(machine: &mut Machine, equations: impl DoubleEndedIterator<Item = (Word, Word)>) -> Self {
-        let pending = equations.rfold(Word::NOTHING, |rest, (left, right)| machine.equation(left, right, rest));
+    pub fn all(
+        machine: &mut Machine,
+        equations: impl DoubleEndedIterator<Item = (Word, Word)>,
+    ) -> Self {
+        let pending = equations
+            .rfold(Word::NOTHING, |rest, (left, right)| machine.equation(left, right, rest));
         Self { pending, ..Self::of(Word::ZERO, Word::ZERO) }
     }
 
     fn step(&mut self, machine: &mut Machine, left: Word, right: Word) -> Step<Progress> {
         if left.is_cell() || right.is_cell() {
             let (variable, term) = if left.is_cell() { (left, right) } else { (right, left) };
-            return Ok(if machine.try_binding(variable, term)? { Progress::Solved } else { Progress::Postponed });
+            return Ok(if machine.try_binding(variable, term)? {
+                Progress::Solved
+            } else {
+                Progress::Postponed
+            });
         }
         if left.is_ground() && right.is_ground() {
             return machine.require_equal(left, right).map(|()| Progress::Solved);
@@ -119,7 +127,9 @@ impl Task for Unify {
                     machine.store.work += 1;
                     continue;
                 }
-                Progress::Postponed => self.postponed = machine.equation(left, right, self.postponed),
+                Progress::Postponed => {
+                    self.postponed = machine.equation(left, right, self.postponed)
+                }
                 Progress::Unevaluated => {
                     machine.push(Self { left: Word::ZERO, right: Word::ZERO, ..*self });
                     machine.push(Solve { left, right, stage: Stage::Untouched });
@@ -146,7 +156,8 @@ impl Task for UnifyParts {
 
 impl Task for Solve {
     fn run(&mut self, machine: &mut Machine) -> Step {
-        let [left, right] = [self.left, self.right].map(|side| machine.store.try_seal(side, Effort::Patient));
+        let [left, right] =
+            [self.left, self.right].map(|side| machine.store.try_seal(side, Effort::Patient));
         (self.left, self.right) = (left, right);
         if left.is_cell() || right.is_cell() {
             let (variable, term) = if left.is_cell() { (left, right) } else { (right, left) };
@@ -177,14 +188,18 @@ impl Task for Solve {
                 machine.push(Commute { left, right });
             }
             (Theory::General, Stage::Prepared) => return machine.unify_by_mutation(left, right),
-            (_, Stage::Untouched) if !machine.store.is_evaluated(left) || !machine.store.is_evaluated(right) => {
+            (_, Stage::Untouched)
+                if !machine.store.is_evaluated(left) || !machine.store.is_evaluated(right) =>
+            {
                 machine.push(prepared);
                 machine.push(Race::of(Question::Unify, root, left, right));
             }
             (_, _) => {
                 let (left, right) = (machine.normal(left)?, machine.normal(right)?);
                 return match theory {
-                    _ if left.is_ground() && right.is_ground() => machine.require_equal(left, right),
+                    _ if left.is_ground() && right.is_ground() => {
+                        machine.require_equal(left, right)
+                    }
                     Theory::Multiset(_) => machine.unify_multisets(root, left, right),
                     Theory::Set(_) => machine.unify_sets(root, left, right),
                     _ => machine.unify_sums(root, left, right),
@@ -206,7 +221,9 @@ impl Machine {
     /// The `Unify` instruction, on two values that are evaluated to their roots.
     pub fn start_unifying(&mut self, left: Word, right: Word) -> Step {
         match (self.store.deref(left), right) {
-            (left, right) if left.is_ground() && right.is_ground() => self.require_equal(left, right)?,
+            (left, right) if left.is_ground() && right.is_ground() => {
+                self.require_equal(left, right)?
+            }
             (variable, value) | (value, variable) if variable.is_cell() && value.is_ground() => {
                 self.bind(variable, value)?;
             }
@@ -230,7 +247,12 @@ impl Machine {
 
     /// Gives the first pair of fields that a glance does not decide, and puts the others in front
     /// of `pending`. Nothing if two fields are ground and differ.
-    pub(super) fn split_fields(&mut self, left: Word, right: Word, pending: &mut Word) -> Step<Option<(Word, Word)>> {
+    pub(super) fn split_fields(
+        &mut self,
+        left: Word,
+        right: Word,
+        pending: &mut Word,
+    ) -> Step<Option<(Word, Word)>> {
         let mut first = None;
         for index in (0..self.store.arity(left)).rev() {
             let pair = (self.store.deref_field(left, index), self.store.deref_field(right, index));
@@ -290,7 +312,10 @@ impl Machine {
 
     fn is_tail_of_set(&mut self, variable: Word, term: Word) -> bool {
         matches!(self.store.theory(term), Theory::Set(_))
-            && self.store.parts(term.symbol(), term, usize::MAX).is_some_and(|parts| parts.last() == Some(&variable))
+            && self
+                .store
+                .parts(term.symbol(), term, usize::MAX)
+                .is_some_and(|parts| parts.last() == Some(&variable))
     }
 
     /// `variable == term`, where the term has the variable in it (section 6.2.3).

@@ -86,7 +86,8 @@ impl Store {
     /// Where the first copy of a ground value is, or else where it would go.
     pub fn block_search(&mut self, block: Word, value: Word) -> Result<usize, usize> {
         let index = self.block_partition_point(block, |store, own| store.order(own, value).is_lt());
-        let is_found = index < self.block_len(block) && self.equal(self.block_get(block, index), value);
+        let is_found =
+            index < self.block_len(block) && self.equal(self.block_get(block, index), value);
         if is_found { Ok(index) } else { Err(index) }
     }
 
@@ -107,7 +108,8 @@ impl Store {
             let copy = (length > 1).then(|| self.allocate(length))?;
             self.heap.set(copy, Word::count(length - 1));
             for offset in 1..length {
-                self.heap.set(copy + offset, self.field(block, offset + usize::from(offset > index)));
+                self.heap
+                    .set(copy + offset, self.field(block, offset + usize::from(offset > index)));
             }
             return Some(block.moved_to(copy));
         }
@@ -132,7 +134,8 @@ impl Store {
         if is_leaf(block) {
             let mut items = SmallVec::<[Word; LEAF_CAPACITY + 1]>::from_slice(self.items(block));
             items.insert(index, element);
-            return self.split(&items, LEAF_CAPACITY, |store, items| store.sized(Symbol::LEAF, items));
+            return self
+                .split(&items, LEAF_CAPACITY, |store, items| store.sized(Symbol::LEAF, items));
         }
         let (position, before) = self.child_holding(block, index.saturating_sub(1));
         let (front, back) = self.insert_below(self.child(block, position), index - before, element);
@@ -172,14 +175,16 @@ impl Store {
     /// A copy of a branch with one child replaced. It does not touch the other children.
     fn with_child(&mut self, branch: Word, position: usize, child: Word) -> Word {
         let size = 1 + self.items(branch).len();
-        let (new_count, old_count) = (self.block_len(child), self.block_len(self.child(branch, position)));
+        let (new_count, old_count) =
+            (self.block_len(child), self.block_len(self.child(branch, position)));
         let copy = self.allocate(size);
         self.heap.copy(branch.address(), copy, size);
         let entry = copy + 1 + 3 * position;
         self.heap.set(entry + 1, self.first(child));
         self.heap.set(entry + 2, child);
         for count in (entry..copy + size).step_by(3) {
-            self.heap.set(count, Word::count(self.heap.get(count).as_count() + new_count - old_count));
+            self.heap
+                .set(count, Word::count(self.heap.get(count).as_count() + new_count - old_count));
         }
         branch.moved_to(copy)
     }

@@ -193,7 +193,8 @@ impl Store {
         }
         // Through a cell, so that whoever reads the field is tainted too.
         let cell = Word::cell(self.append(&[State::TRAILED.0, value]));
-        self.trail.push(TrailEntry::Field { address: address as u32, value: self.heap.get(address) });
+        self.trail
+            .push(TrailEntry::Field { address: address as u32, value: self.heap.get(address) });
         self.heap.set(address, cell);
     }
 

@@ -73,7 +73,11 @@ impl Store {
             } else if symbol.has_length() {
                 waiting.push((symbol, done.len(), done.len() + read(&mut bytes) as usize));
             } else {
-                waiting.push((symbol, done.len(), done.len() + self.symbols[symbol].arity as usize));
+                waiting.push((
+                    symbol,
+                    done.len(),
+                    done.len() + self.symbols[symbol].arity as usize,
+                ));
             }
             while let Some(&(symbol, start, end)) = waiting.last()
                 && end == done.len()

@@ -33,7 +33,11 @@ impl Store {
     pub fn new_link(&mut self, cons: Symbol, element: Word, rest: Word) -> Word {
         let fields = if self.is_rest_first(cons) { [rest, element] } else { [element, rest] };
         let link = self.build(cons, &fields);
-        if element.is_block() && rest.is_ground() && !rest.is(cons) { link.grounded() } else { link }
+        if element.is_block() && rest.is_ground() && !rest.is(cons) {
+            link.grounded()
+        } else {
+            link
+        }
     }
 
     #[inline]
@@ -50,7 +54,9 @@ impl Store {
     pub fn with_block(&mut self, cons: Symbol, block: Option<Word>, rest: Word) -> Word {
         match block {
             None => rest,
-            Some(block) if rest == Word::NOTHING && self.block_len(block) == 1 => self.block_get(block, 0),
+            Some(block) if rest == Word::NOTHING && self.block_len(block) == 1 => {
+                self.block_get(block, 0)
+            }
             Some(block) => self.new_link(cons, block, rest),
         }
     }
@@ -86,7 +92,8 @@ impl Store {
 
     /// Any elements, in front of `rest`. The ground ones are packed.
     pub fn collection(&mut self, cons: Symbol, elements: &[Word], rest: Word) -> Word {
-        let (mut ground, open): (Words, Words) = elements.iter().partition(|each| each.is_ground());
+        let (mut ground, open): (Words, Words) =
+            elements.iter().copied().partition(|each| each.is_ground());
         let block = self.merge(cons, &mut ground);
         let rest = self.chain(cons, &open, rest);
         self.with_block(cons, block, rest)
@@ -174,7 +181,8 @@ impl Store {
     pub fn gather(&mut self, chain: Word) -> Word {
         let cons = chain.symbol();
         self.with_own_taint(|store| {
-            let (mut ground, mut open) = (Words::new(), SmallVec::<[Word; MOST_OPEN_ELEMENTS]>::new());
+            let (mut ground, mut open) =
+                (Words::new(), SmallVec::<[Word; MOST_OPEN_ELEMENTS]>::new());
             let mut rest = chain;
             while rest.is(cons) && open.len() < MOST_OPEN_ELEMENTS {
                 let (element, next) = store.deref_link(rest);

@@ -131,7 +131,9 @@ impl Marker {
     }
 
     pub fn finish(self) -> Relocation {
-        let count = |total: &mut u32, bits: &u64| Some(std::mem::replace(total, *total + bits.count_ones()));
+        let count = |total: &mut u32, bits: &u64| {
+            Some(std::mem::replace(total, *total + bits.count_ones()))
+        };
         let before = self.marks.iter().scan(0, count).collect();
         let full = self.marks.iter().take_while(|&&bits| bits == u64::MAX).count();
         let dense = full * BITS + self.marks[full].trailing_ones() as usize;

@@ -24,7 +24,10 @@ impl Store {
         }
         let items = self.items(number);
         let sign = if items[0] == Word::ZERO { Sign::Plus } else { Sign::Minus };
-        BigInt::from_slice(sign, &items[1..].iter().map(|digit| digit.as_count() as u32).collect::<Vec<_>>())
+        BigInt::from_slice(
+            sign,
+            &items[1..].iter().map(|digit| digit.as_count() as u32).collect::<Vec<_>>(),
+        )
     }
 
     pub fn digit_count(&self, number: Word) -> usize {

@@ -115,7 +115,8 @@ impl Store {
                 Some(Ordering::Equal) => {}
                 Some(order) => return Err(order),
                 None => {
-                    let later = |index| Later::Pair(self.field(left, index), self.field(right, index));
+                    let later =
+                        |index| Later::Pair(self.field(left, index), self.field(right, index));
                     agenda.extend((index + 1..arity).rev().map(later));
                     return Ok(Some(pair));
                 }
@@ -131,11 +132,13 @@ impl Store {
         start: usize,
         agenda: &mut Agenda,
     ) -> Result<Option<(Word, Word)>, Ordering> {
-        let ((left_block, left_end), (right_block, right_end)) = (self.link(left), self.link(right));
+        let ((left_block, left_end), (right_block, right_end)) =
+            (self.link(left), self.link(right));
         let lengths = [left_block, right_block].map(|block| self.block_len(block));
         let shorter = lengths[0].min(lengths[1]);
         // In an AC term, the last operand of the shorter one stands against a nest of the longer.
-        let is_uneven = lengths[0] != lengths[1] && self.theory(left) == Theory::AssociativeCommutative;
+        let is_uneven =
+            lengths[0] != lengths[1] && self.theory(left) == Theory::AssociativeCommutative;
         for index in start..shorter - usize::from(is_uneven) {
             let pair = (self.block_get(left_block, index), self.block_get(right_block, index));
             match self.order_roots(pair.0, pair.1) {

@@ -55,7 +55,8 @@ impl Store {
         let (theory, arity) = (self.theory(left), self.arity(left));
         let mut agree = |own, other| {
             let field = self.field(left, own);
-            field == Word::WILDCARD || self.may_unify_within(field, self.field(right, other), depth - 1)
+            field == Word::WILDCARD
+                || self.may_unify_within(field, self.field(right, other), depth - 1)
         };
         match theory {
             Theory::Free => (0..arity).all(|index| agree(index, index)),
@@ -87,7 +88,10 @@ impl Store {
         let template = self.deref(template);
         let order = if template.is_ground() {
             self.order(element, template)
-        } else if template.is_cell() || template == Word::WILDCARD || self.theory(template) == Theory::General {
+        } else if template.is_cell()
+            || template == Word::WILDCARD
+            || self.theory(template) == Theory::General
+        {
             return Prefix::OpenAt(template);
         } else {
             element.symbol().cmp(&template.symbol())
@@ -102,7 +106,11 @@ impl Store {
             return Prefix::OpenAt(template);
         }
         for index in 0..self.arity(template) {
-            match self.order_by_prefix(self.field(element, index), self.field(template, index), depth - 1) {
+            match self.order_by_prefix(
+                self.field(element, index),
+                self.field(template, index),
+                depth - 1,
+            ) {
                 Prefix::Equal => {}
                 decided => return decided,
             }
@@ -112,7 +120,12 @@ impl Store {
 
     /// The first index in the range whose element may equal the template.
     #[inline]
-    pub fn next_candidate(&mut self, block: Word, template: Word, mut range: Range<usize>) -> Option<usize> {
+    pub fn next_candidate(
+        &mut self,
+        block: Word,
+        template: Word,
+        mut range: Range<usize>,
+    ) -> Option<usize> {
         if template == Word::WILDCARD {
             return range.next();
         }
@@ -133,10 +146,12 @@ impl Store {
                 if !self.equal(left, right) {
                     return false;
                 }
-            } else if left.is_cell() || right.is_cell() || left.is_int() || !right.is(left.symbol()) {
+            } else if left.is_cell() || right.is_cell() || left.is_int() || !right.is(left.symbol())
+            {
                 return false;
             } else {
-                let pairs = self.fields(left).iter().copied().zip(self.fields(right).iter().copied());
+                let pairs =
+                    self.fields(left).iter().copied().zip(self.fields(right).iter().copied());
                 if pairs.clone().any(|(left, right)| left.is_block() != right.is_block()) {
                     return false;
                 }

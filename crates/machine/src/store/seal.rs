@@ -8,9 +8,9 @@ use acrwl_axioms::Theory;
 use acrwl_program::Terms;
 use smallvec::SmallVec;
 
+use super::Store;
 use super::collection::Words;
 use super::transfer::{Exporter, Trust};
-use super::Store;
 use crate::word::Word;
 
 /// The open nodes that a brief attempt looks at.

@@ -119,7 +119,8 @@ impl Store {
             if pending.len() > known {
                 continue;
             }
-            let fields: SmallVec<[Word; 4]> = term.arguments().iter().map(|part| built[part]).collect();
+            let fields: SmallVec<[Word; 4]> =
+                term.arguments().iter().map(|part| built[part]).collect();
             let word = match term {
                 Term::Unknown(unknown) => *variables.entry(unknown).or_insert_with(|| self.fresh()),
                 Term::Int(value) => Word::int(value).unwrap_or_else(|| self.integer(&value.into())),
@@ -136,7 +137,12 @@ impl Store {
         self.try_seal(built[&root], Effort::Complete)
     }
 
-    fn import_node(&mut self, symbol: Symbol, mut fields: SmallVec<[Word; 4]>, trust: Trust) -> Word {
+    fn import_node(
+        &mut self,
+        symbol: Symbol,
+        mut fields: SmallVec<[Word; 4]>,
+        trust: Trust,
+    ) -> Word {
         if trust == Trust::Nothing || self.symbols[symbol].theory != Theory::General {
             return self.build(symbol, &fields);
         }

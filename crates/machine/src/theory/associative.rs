@@ -60,7 +60,11 @@ impl Task for TakeEnd {
             machine.store.work += 1;
         }
         if !self.term.is_cell() {
-            return if self.others == Word::NOTHING { Err(Halt::Fail) } else { machine.give_pair(self.term, self.others) };
+            return if self.others == Word::NOTHING {
+                Err(Halt::Fail)
+            } else {
+                machine.give_pair(self.term, self.others)
+            };
         }
         if self.others != Word::NOTHING {
             let result = machine.store.pair(self.term, self.others);
@@ -77,8 +81,16 @@ impl TakeEnd {
     fn descend(self, machine: &mut Machine, node: Word) -> Self {
         let (left, right) = machine.store.halves(node);
         match self.side {
-            Side::Left => Self { term: left, others: machine.store.join(self.root, right, self.others), ..self },
-            Side::Right => Self { term: right, others: machine.store.join(self.root, self.others, left), ..self },
+            Side::Left => Self {
+                term: left,
+                others: machine.store.join(self.root, right, self.others),
+                ..self
+            },
+            Side::Right => Self {
+                term: right,
+                others: machine.store.join(self.root, self.others, left),
+                ..self
+            },
         }
     }
 }
@@ -98,14 +110,21 @@ impl Task for Cut {
             return Err(Halt::Fail);
         }
         let (left, right) = machine.store.deref_link(node);
-        let (front, back) = (machine.store.join(root, before, left), machine.store.join(root, right, after));
+        let (front, back) =
+            (machine.store.join(root, before, left), machine.store.join(root, right, after));
         if term.is_cell() {
             machine.bind(term, node)?;
             return machine.give_pair(front, back);
         }
-        for inside in [Self { before: front, term: right, ..*self }, Self { term: left, after: back, ..*self }] {
+        for inside in [
+            Self { before: front, term: right, ..*self },
+            Self { term: left, after: back, ..*self },
+        ] {
             if inside.term.is_cell() || inside.term.is(root) {
-                machine.offer(inside, if inside.term.is_ground() { Weight::Free } else { Weight::Pick })?;
+                machine.offer(
+                    inside,
+                    if inside.term.is_ground() { Weight::Free } else { Weight::Pick },
+                )?;
             }
         }
         machine.give_pair(front, back)
@@ -117,7 +136,10 @@ impl Task for Sequence {
         let root = self.root;
         loop {
             (self.left, self.right) = (machine.head(self.left)?, machine.head(self.right)?);
-            if !self.left.is(root) || !self.right.is(root) || (self.left.is_ground() && self.right.is_ground()) {
+            if !self.left.is(root)
+                || !self.right.is(root)
+                || (self.left.is_ground() && self.right.is_ground())
+            {
                 machine.push(Unify::of(self.left, self.right));
                 return Ok(());
             }
@@ -127,9 +149,14 @@ impl Task for Sequence {
             if first.is_ground() && second.is_ground() {
                 machine.require_equal(first, second)?;
             } else if !first.is_cell() || first != second {
-                for (variable, own_rest, operand, other_rest) in [(second, right, first, left), (first, left, second, right)] {
+                for (variable, own_rest, operand, other_rest) in
+                    [(second, right, first, left), (first, left, second, right)]
+                {
                     if variable.is_cell() {
-                        machine.offer(Extend { root, variable, own_rest, operand, other_rest }, Weight::Pick)?;
+                        machine.offer(
+                            Extend { root, variable, own_rest, operand, other_rest },
+                            Weight::Pick,
+                        )?;
                     }
                 }
                 machine.push(Self { root, left, right });

@@ -31,14 +31,18 @@ impl Item {
 /// Cancels what the sides have in common. The left items come first, and variables last on a side.
 pub fn tally(store: &mut Store, left: &[Word], right: &[Word]) -> Vec<Item> {
     let sides = [(left, 1), (right, -1)];
-    let all = sides.into_iter().flat_map(|(terms, weight)| terms.iter().map(move |&term| Item { term, weight }));
+    let all = sides
+        .into_iter()
+        .flat_map(|(terms, weight)| terms.iter().map(move |&term| Item { term, weight }));
     let (mut items, mut nodes, mut variables) = (Vec::new(), Vec::<Item>::new(), Vec::new());
     for item in all {
         if item.term.is_ground() {
             items.push(item);
         } else if item.term.is_cell() {
             variables.push(item);
-        } else if let Some(same) = nodes.iter_mut().find(|node| store.are_identical(node.term, item.term)) {
+        } else if let Some(same) =
+            nodes.iter_mut().find(|node| store.are_identical(node.term, item.term))
+        {
             same.weight += item.weight;
         } else {
             nodes.push(item);
@@ -66,7 +70,11 @@ pub fn save(store: &mut Store, items: &[Item]) -> Word {
 }
 
 pub fn load(store: &Store, saved: Word) -> Vec<Item> {
-    store.items(saved).chunks(2).map(|pair| Item { term: pair[0], weight: pair[1].as_int() }).collect()
+    store
+        .items(saved)
+        .chunks(2)
+        .map(|pair| Item { term: pair[0], weight: pair[1].as_int() })
+        .collect()
 }
 
 /// Each term as often as it stands.
@@ -101,7 +109,9 @@ pub fn for_each_group(
     while let Some((balance, next)) = levels.last_mut() {
         let (side, end) = if *balance > 0 { (1, items.len()) } else { (0, left_count) };
         // A balance that comes round again shows a part that balances by itself.
-        let mut fits = |&index: &usize| !balances.contains(&(*balance + items[index].weight)) && may_join(&members, index);
+        let mut fits = |&index: &usize| {
+            !balances.contains(&(*balance + items[index].weight)) && may_join(&members, index)
+        };
         let Some(index) = (next[side]..if *balance == 0 { 0 } else { end }).find(&mut fits) else {
             balances.remove(balance);
             levels.pop();

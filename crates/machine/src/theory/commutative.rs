@@ -33,7 +33,8 @@ impl Task for Orient {
             return Err(Halt::Fail);
         }
         let (first, second) = machine.store.halves(term);
-        let [straight, swapped] = [first, second].map(|side| machine.store.may_unify(self.template, side));
+        let [straight, swapped] =
+            [first, second].map(|side| machine.store.may_unify(self.template, side));
         if !straight {
             return if swapped { machine.give_pair(second, first) } else { Err(Halt::Fail) };
         }
@@ -51,7 +52,10 @@ impl Task for Commute {
         let mut ways = vec![[(a, c), (b, d)], [(a, d), (b, c)]];
         let store = &mut machine.store;
         // What both sides have in common cancels, and a symmetric side has only one orientation.
-        if let Some(&way) = ways.iter().find(|way| way.iter().any(|&(left, right)| store.are_identical(left, right))) {
+        if let Some(&way) = ways
+            .iter()
+            .find(|way| way.iter().any(|&(left, right)| store.are_identical(left, right)))
+        {
             ways = vec![way];
         } else if store.are_identical(a, b) || store.are_identical(c, d) {
             ways.pop();

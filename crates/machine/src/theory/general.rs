@@ -87,7 +87,9 @@ impl Machine {
             return self.require_equal(left, right);
         }
         let are_evaluated = self.store.is_evaluated(left) && self.store.is_evaluated(right);
-        if are_evaluated && (self.store.are_identical(left, right) || self.store.are_provably_equal(left, right)) {
+        if are_evaluated
+            && (self.store.are_identical(left, right) || self.store.are_provably_equal(left, right))
+        {
             return Ok(());
         }
         // Mutating the side that is better known narrows less.
@@ -121,7 +123,12 @@ impl Task for Expose {
         let table = machine.seen_forms.partition_point(|seen| seen.height < height);
         machine.seen_forms.truncate(table);
         let decisions = machine.store.decisions;
-        machine.seen_forms.push(SeenForms { height, decisions, forms: FxHashMap::default(), bytes: 0 });
+        machine.seen_forms.push(SeenForms {
+            height,
+            decisions,
+            forms: FxHashMap::default(),
+            bytes: 0,
+        });
         let cells = machine.store.cells(term);
         let cells = machine.store.array(&cells);
         machine.give(term)?;
@@ -135,7 +142,9 @@ impl Task for Grow {
         // Forms that differ only within their arguments are one, since those are matched in turn.
         let form = machine.result();
         let mut fields = Words::from_slice(machine.store.fields(form));
-        fields.iter_mut().for_each(|field| *field = machine.store.try_seal(*field, Effort::Patient));
+        fields
+            .iter_mut()
+            .for_each(|field| *field = machine.store.try_seal(*field, Effort::Patient));
         let form = machine.store.build(form.symbol(), &fields);
         let path = machine.store.pair(form, path);
         machine.perform(VisitForm { root, mode, table, cells, path })
@@ -146,7 +155,8 @@ impl Task for VisitForm {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { root, mode, table, cells, path } = *self;
         let SeenForms { height, decisions, .. } = machine.seen_forms[table];
-        let (form, is_unconditional) = (machine.store.field(path, 0), decisions == machine.store.decisions);
+        let (form, is_unconditional) =
+            (machine.store.field(path, 0), decisions == machine.store.decisions);
         if !self.is_new(machine, is_unconditional) {
             return Err(Halt::Fail);
         }
@@ -171,7 +181,11 @@ impl VisitForm {
         if machine.store.encode_open(form, self.cells, &mut key) {
             // Under bounds, a form that was reached at a higher price may have been cut short.
             let Spent { depth, picks, .. } = machine.spent;
-            let price = if machine.bounds == Spent::UNBOUNDED { 0 } else { u64::from(depth) + u64::from(picks) };
+            let price = if machine.bounds == Spent::UNBOUNDED {
+                0
+            } else {
+                u64::from(depth) + u64::from(picks)
+            };
             let seen = &mut machine.seen_forms[self.table];
             if seen.forms.get(&key[..]).is_some_and(|&least| least <= price) {
                 return false;
@@ -201,7 +215,8 @@ impl Task for Mutate {
 
 impl Task for Decompose {
     fn run(&mut self, machine: &mut Machine) -> Step {
-        let [form, term] = [machine.result(), self.term].map(|node| Words::from_slice(machine.store.fields(node)));
+        let [form, term] =
+            [machine.result(), self.term].map(|node| Words::from_slice(machine.store.fields(node)));
         let task = Unify::all(machine, form.into_iter().zip(term));
         machine.perform(task)
     }

@@ -91,7 +91,8 @@ impl Machine {
             [_, []] => ends[1],
             _ => self.store.fresh(),
         };
-        let equations = [0, 1].map(|side| (ends[side], self.store.collection(cons, elements[side], rest)));
+        let equations =
+            [0, 1].map(|side| (ends[side], self.store.collection(cons, elements[side], rest)));
         let task = Unify::all(self, equations.into_iter());
         self.push(task);
     }
@@ -112,7 +113,13 @@ impl Task for MatchElements {
             if !template.is_ground() || !subject.is(cons) {
                 machine.push(Self { elements, subject: Word::NOTHING, ..*self });
                 let mode = PickMode::Every;
-                return machine.perform(Pick { cons, mode, chain: subject, template, passed: Word::NOTHING });
+                return machine.perform(Pick {
+                    cons,
+                    mode,
+                    chain: subject,
+                    template,
+                    passed: Word::NOTHING,
+                });
             }
             let block = machine.store.link(subject).0;
             let index = machine.store.block_search(block, template).map_err(|_| Halt::Fail)?;
@@ -126,15 +133,18 @@ impl Task for PairClasses {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { cons, left, right, .. } = *self;
         let items = balance::load(&machine.store, self.items);
-        let [(left_end, into_left), (right_end, into_right)] = [left, right].map(|side| machine.store.halves(side));
-        let [left_is_open, right_is_open] = [left_end, right_end].map(|end| end.is_cell() && left_end != right_end);
-        let is_possible = |balance: i64| (balance <= 0 || right_is_open) && (balance >= 0 || left_is_open);
+        let [(left_end, into_left), (right_end, into_right)] =
+            [left, right].map(|side| machine.store.halves(side));
+        let [left_is_open, right_is_open] =
+            [left_end, right_end].map(|end| end.is_cell() && left_end != right_end);
+        let is_possible =
+            |balance: i64| (balance <= 0 || right_is_open) && (balance >= 0 || left_is_open);
         if !is_possible(items.iter().map(|item| item.weight).sum()) {
             return Err(Halt::Fail);
         }
         if items.first().is_none_or(|item| !item.is_left()) {
-            let [mut into_left, into_right] =
-                [into_left, into_right].map(|list| machine.store.list_items(list).collect::<Words>());
+            let [mut into_left, into_right] = [into_left, into_right]
+                .map(|list| machine.store.list_items(list).collect::<Words>());
             into_left.extend(balance::spell_out(items));
             machine.fill_ends(cons, [left_end, right_end], [&into_left, &into_right]);
             return Ok(());
@@ -142,11 +152,14 @@ impl Task for PairClasses {
         let mut classes: Vec<(bool, Words)> = Vec::new();
         let may_join = |members: &[usize], index: usize| {
             !members.contains(&index)
-                && members.iter().all(|&member| machine.store.may_unify(items[member].term, items[index].term))
+                && members
+                    .iter()
+                    .all(|&member| machine.store.may_unify(items[member].term, items[index].term))
         };
         balance::for_each_group(&items, 0, may_join, |members, balance| {
             if is_possible(balance) && balance::is_irreducible(&items, members, balance) {
-                classes.push((members.len() == 1, members.iter().copied().map(Word::count).collect()));
+                classes
+                    .push((members.len() == 1, members.iter().copied().map(Word::count).collect()));
             }
         });
         machine.store.work += items.len() + classes.len();
@@ -154,7 +167,8 @@ impl Task for PairClasses {
             machine.charge(Weight::Pick)?;
         }
         classes.sort_by_key(|&(is_alone, _)| is_alone);
-        let classes: Words = classes.iter().map(|(_, members)| machine.store.array(members)).collect();
+        let classes: Words =
+            classes.iter().map(|(_, members)| machine.store.array(members)).collect();
         let classes = machine.store.list_of(classes.into_iter());
         machine.perform(TakeClass { cons, items: self.items, left, right, classes })
     }
@@ -163,7 +177,11 @@ impl Task for PairClasses {
 impl Task for TakeClass {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { cons, mut left, mut right, .. } = *self;
-        let (class, classes) = self.classes.is_pointer().then(|| machine.store.halves(self.classes)).ok_or(Halt::Fail)?;
+        let (class, classes) = self
+            .classes
+            .is_pointer()
+            .then(|| machine.store.halves(self.classes))
+            .ok_or(Halt::Fail)?;
         if classes != Word::NOTHING {
             machine.offer(Self { classes, ..*self }, Weight::Free)?;
         }
@@ -175,10 +193,12 @@ impl Task for TakeClass {
         let members: Vec<_> = members.collect();
         items.retain(|item| item.weight != 0);
 
-        let (term, balance) = (members[0].term, members.iter().map(|member| member.weight).sum::<i64>());
+        let (term, balance) =
+            (members[0].term, members.iter().map(|member| member.weight).sum::<i64>());
         let side = if balance > 0 { &mut right } else { &mut left };
         let (end, elements) = machine.store.halves(*side);
-        let elements = (0..balance.abs()).fold(elements, |elements, _| machine.store.pair(term, elements));
+        let elements =
+            (0..balance.abs()).fold(elements, |elements, _| machine.store.pair(term, elements));
         *side = machine.store.pair(end, elements);
 
         let items = balance::save(&mut machine.store, &items);

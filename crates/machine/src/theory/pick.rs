@@ -63,17 +63,22 @@ impl Task for Pick {
             if !self.chain.is(cons) {
                 return Err(Halt::Fail);
             }
-            let link = if self.chain.is_ground() { self.chain } else { machine.store.gather(self.chain) };
+            let link =
+                if self.chain.is_ground() { self.chain } else { machine.store.gather(self.chain) };
             let (element, rest) = machine.store.deref_link(link);
             let candidates = match mode {
                 PickMode::First => Some(0..1),
                 PickMode::Every if element.is_block() => {
                     let range = machine.candidates(element, template)?;
-                    machine.store.next_candidate(element, template, range.clone()).map(|first| first..range.end)
+                    machine
+                        .store
+                        .next_candidate(element, template, range.clone())
+                        .map(|first| first..range.end)
                 }
                 PickMode::Every => self.is_worth_trying(machine, element).then_some(0..1),
             };
-            let later = Self { chain: rest, passed: machine.store.pair(element, self.passed), ..*self };
+            let later =
+                Self { chain: rest, passed: machine.store.pair(element, self.passed), ..*self };
             let Some(Range { start: index, end }) = candidates else {
                 *self = later;
                 machine.store.work += 1;
@@ -83,7 +88,13 @@ impl Task for Pick {
                 machine.offer(later, Weight::Pick)?;
             }
             if element.is_block() {
-                return machine.perform(PickInBlock { link, template, index, end, passed: self.passed });
+                return machine.perform(PickInBlock {
+                    link,
+                    template,
+                    index,
+                    end,
+                    passed: self.passed,
+                });
             }
             return machine.give_picked(cons, element, self.passed, rest);
         }
@@ -92,9 +103,12 @@ impl Task for Pick {
 
 impl Pick {
     fn is_worth_trying(&self, machine: &mut Machine, element: Word) -> bool {
-        let recent: smallvec::SmallVec<[Word; RECENT]> = machine.store.list_items(self.passed).take(RECENT).collect();
+        let recent: smallvec::SmallVec<[Word; RECENT]> =
+            machine.store.list_items(self.passed).take(RECENT).collect();
         machine.store.may_unify(self.template, element)
-            && !recent.into_iter().any(|earlier| !earlier.is_block() && machine.store.are_identical(earlier, element))
+            && !recent
+                .into_iter()
+                .any(|earlier| !earlier.is_block() && machine.store.are_identical(earlier, element))
     }
 }
 
@@ -144,7 +158,12 @@ impl Machine {
 
     /// What is left of the range from the next candidate on, past the copies of its first element.
     #[inline]
-    pub fn later_candidates(&mut self, block: Word, template: Word, range: Range<usize>) -> Option<Range<usize>> {
+    pub fn later_candidates(
+        &mut self,
+        block: Word,
+        template: Word,
+        range: Range<usize>,
+    ) -> Option<Range<usize>> {
         if range.len() == 1 {
             return None;
         }
@@ -156,7 +175,9 @@ impl Machine {
         let rest = match self.store.symbols[cons].theory {
             // The rest of a set is made from the whole.
             Theory::Set(_) => Word::NOTHING,
-            _ if self.store.list_items(passed).nth(RECENT).is_some() => self.defer(Rejoin { cons, passed, rest }),
+            _ if self.store.list_items(passed).nth(RECENT).is_some() => {
+                self.defer(Rejoin { cons, passed, rest })
+            }
             _ => self.rejoin(cons, passed, rest),
         };
         self.give_pair(element, rest)

@@ -115,7 +115,9 @@ impl Task for Cover {
         let cons = self.whole.symbol();
         loop {
             let uncovered = self.uncovered.is(cons).then(|| machine.store.link(self.uncovered).0);
-            if !self.end.is_cell() && uncovered.is_some_and(|block| machine.store.block_len(block) > self.count) {
+            if !self.end.is_cell()
+                && uncovered.is_some_and(|block| machine.store.block_len(block) > self.count)
+            {
                 return Err(Halt::Fail);
             }
             if self.members == Word::NOTHING {
@@ -127,18 +129,32 @@ impl Task for Cover {
                 machine.push(*self);
                 machine.push(Covered { member });
                 let mode = PickMode::Every;
-                return machine.perform(Pick { cons, mode, chain: self.whole, template, passed: Word::NOTHING });
+                return machine.perform(Pick {
+                    cons,
+                    mode,
+                    chain: self.whole,
+                    template,
+                    passed: Word::NOTHING,
+                });
             }
             match uncovered.map(|block| machine.store.block_search(block, template)) {
                 Some(Ok(index)) => {
                     self.uncovered = machine.store.without_index(self.uncovered, index);
                     self.covered = machine.store.pair(template, self.covered);
                 }
-                _ => _ = machine.store.block_search(machine.store.link(self.whole).0, template).map_err(|_| Halt::Fail)?,
+                _ => {
+                    _ = machine
+                        .store
+                        .block_search(machine.store.link(self.whole).0, template)
+                        .map_err(|_| Halt::Fail)?
+                }
             }
             (self.members, self.count) = (later, self.count - 1);
         }
-        let (ends, into) = (machine.store.pair(self.end, self.uncovered), machine.store.pair(Word::NOTHING, Word::NOTHING));
+        let (ends, into) = (
+            machine.store.pair(self.end, self.uncovered),
+            machine.store.pair(Word::NOTHING, Word::NOTHING),
+        );
         machine.perform(DealShared { cons, ends, into, shared: self.covered, option: 0 })
     }
 }
@@ -154,11 +170,23 @@ impl Task for PairMembers {
         let Self { cons, sides, into, .. } = *self;
         let mut later = self.pending;
         while let Some((member, side)) = machine.take_equation(&mut later) {
-            let others = Words::from_slice(machine.store.items(machine.store.field(sides, 1 - side.as_count())));
-            if !others[..others.len() - 1].iter().any(|&other| machine.store.are_identical(member, other)) {
+            let others = Words::from_slice(
+                machine.store.items(machine.store.field(sides, 1 - side.as_count())),
+            );
+            if !others[..others.len() - 1]
+                .iter()
+                .any(|&other| machine.store.are_identical(member, other))
+            {
                 machine.charge(Weight::Pick)?;
                 let Self { pending, shared, .. } = *self;
-                return machine.perform(ChoosePartner { cons, pending, sides, into, shared, partner: 0 });
+                return machine.perform(ChoosePartner {
+                    cons,
+                    pending,
+                    sides,
+                    into,
+                    shared,
+                    partner: 0,
+                });
             }
             (self.pending, self.shared) = (later, machine.with_distinct(self.shared, member));
         }
@@ -176,7 +204,11 @@ impl Task for ChoosePartner {
         let others = Words::from_slice(machine.store.items(machine.store.field(sides, other_side)));
         let end = others.len() - 1;
         let mut places = (partner..=end).filter(|&index| {
-            if index == end { others[end].is_cell() } else { machine.store.may_unify(member, others[index]) }
+            if index == end {
+                others[end].is_cell()
+            } else {
+                machine.store.may_unify(member, others[index])
+            }
         });
         let (place, next) = (places.next().ok_or(Halt::Fail)?, places.next());
         if let Some(partner) = next {
@@ -203,7 +235,8 @@ impl Task for DealShared {
             let [left, right] = lists.map(|list| machine.store.list_items(list).collect::<Words>());
             if ends[0] == ends[1] && left.len() + right.len() > 0 {
                 let rest = machine.store.fresh();
-                let set = machine.store.collection(self.cons, &[&left[..], &right[..]].concat(), rest);
+                let set =
+                    machine.store.collection(self.cons, &[&left[..], &right[..]].concat(), rest);
                 machine.push(Unify::of(ends[0], set));
             } else {
                 machine.fill_ends(self.cons, ends, [&left, &right]);
@@ -211,11 +244,16 @@ impl Task for DealShared {
             return Ok(());
         }
         let (member, shared) = machine.store.halves(self.shared);
-        let is_repeat = !member.is_ground() && self.option == 0 && machine.with_distinct(shared, member) == shared;
+        let is_repeat = !member.is_ground()
+            && self.option == 0
+            && machine.with_distinct(shared, member) == shared;
         if let Some(side) = (self.option..2).find(|&side| is_open(side) && !is_repeat) {
             machine.offer(Self { option: side + 1, ..*self }, Weight::Free)?;
         }
-        let into = self.option.checked_sub(1).map_or(self.into, |side| machine.with_member(self.into, side, member));
+        let into = self
+            .option
+            .checked_sub(1)
+            .map_or(self.into, |side| machine.with_member(self.into, side, member));
         machine.push(Self { into, shared, option: 0, ..*self });
         Ok(())
     }

@@ -110,7 +110,9 @@ impl Task for Without {
                 }
             }
             let (member, rest) = first_member(machine, self.chain);
-            if self.state == Search::ForOriginal && machine.store.are_identical(self.element, member) {
+            if self.state == Search::ForOriginal
+                && machine.store.are_identical(self.element, member)
+            {
                 (self.chain, self.state) = (rest, Search::ForCopies);
                 continue;
             }
@@ -149,7 +151,12 @@ impl Task for Minus {
             let (first, rest) = machine.store.deref_link(link);
             let kept = match machine.normal(first)? {
                 block if block.is_block() => self.subtract(machine, block),
-                member if member.is_ground() && machine.store.block_search(self.excluded, member).is_ok() => None,
+                member
+                    if member.is_ground()
+                        && machine.store.block_search(self.excluded, member).is_ok() =>
+                {
+                    None
+                }
                 member => Some(member),
             };
             self.chain = rest;
@@ -165,7 +172,9 @@ impl Minus {
         let store = &mut machine.store;
         let smaller = std::cmp::min_by_key(block, self.excluded, |&each| store.block_len(each));
         for member in store.block_elements(smaller) {
-            if let (Ok(_), Ok(index)) = (store.block_search(self.excluded, member), store.block_search(block, member)) {
+            if let (Ok(_), Ok(index)) =
+                (store.block_search(self.excluded, member), store.block_search(block, member))
+            {
                 block = store.block_remove(block, index)?;
             }
         }
@@ -176,13 +185,21 @@ impl Minus {
 /// One member of a link, also if that has a block, and the rest.
 fn first_member(machine: &mut Machine, link: Word) -> (Word, Word) {
     match machine.store.deref_link(link) {
-        (block, _) if block.is_block() => (machine.store.block_get(block, 0), machine.store.without_index(link, 0)),
+        (block, _) if block.is_block() => {
+            (machine.store.block_get(block, 0), machine.store.without_index(link, 0))
+        }
         other => other,
     }
 }
 
 /// Gives `first` in front of what the task makes of `rest`, once that is needed.
-fn give_link(machine: &mut Machine, cons: Symbol, first: Word, rest: Word, task: impl Task) -> Step {
+fn give_link(
+    machine: &mut Machine,
+    cons: Symbol,
+    first: Word,
+    rest: Word,
+    task: impl Task,
+) -> Step {
     let rest = if rest.is_cell() || rest.is(cons) { machine.defer(task) } else { rest };
     let link = machine.store.new_link(cons, first, rest);
     machine.give(link)

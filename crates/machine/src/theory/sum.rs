@@ -45,11 +45,14 @@ impl Machine {
             ([], []) => Ok(()),
             ([], _) | (_, []) => Err(Halt::Fail),
             _ if is_single(left) || is_single(right) => {
-                let [left, right] = [left, right].map(|side| balance::sum(&mut self.store, root, side));
+                let [left, right] =
+                    [left, right].map(|side| balance::sum(&mut self.store, root, side));
                 self.push(Unify::of(left, right));
                 Ok(())
             }
-            (pattern, subject) | (subject, pattern) if is_ground(subject) => self.hand_out(root, pattern, subject),
+            (pattern, subject) | (subject, pattern) if is_ground(subject) => {
+                self.hand_out(root, pattern, subject)
+            }
             _ => self.share_parts(root, &items, left.len()),
         }
     }
@@ -63,7 +66,8 @@ impl Machine {
         let mut others = pattern.to_vec();
         if !pattern[0].term.is_cell() {
             others[0].weight -= others[0].weight.signum();
-            let [second, subject] = [&others, subject].map(|side| balance::sum(&mut self.store, root, side));
+            let [second, subject] =
+                [&others, subject].map(|side| balance::sum(&mut self.store, root, side));
             self.push(UnifyParts { first: pattern[0].term, second });
             self.push(TakeOperand::of(root, subject, pattern[0].term));
             return Ok(());
@@ -72,9 +76,11 @@ impl Machine {
         let variable = others.remove(most_repeated.unwrap_or(0));
         if others.is_empty() {
             let divide = |item: &Item| {
-                (item.weight % variable.weight == 0).then_some(Item { weight: item.weight / variable.weight, ..*item })
+                (item.weight % variable.weight == 0)
+                    .then_some(Item { weight: item.weight / variable.weight, ..*item })
             };
-            let part: Vec<_> = subject.iter().map(divide).collect::<Option<_>>().ok_or(Halt::Fail)?;
+            let part: Vec<_> =
+                subject.iter().map(divide).collect::<Option<_>>().ok_or(Halt::Fail)?;
             let part = balance::sum(&mut self.store, root, &part);
             return self.bind(variable.term, part);
         }
@@ -90,7 +96,10 @@ impl Machine {
         for first in 0..left_count {
             let may_join = |members: &[usize], index: usize| {
                 let (term, store) = (items[index].term, &mut self.store);
-                term.is_cell() || members.iter().all(|&member| member != index && store.may_unify(items[member].term, term))
+                term.is_cell()
+                    || members
+                        .iter()
+                        .all(|&member| member != index && store.may_unify(items[member].term, term))
             };
             balance::for_each_group(items, first, may_join, |members, balance| {
                 if balance == 0 && balance::is_irreducible(items, members, balance) {
@@ -109,9 +118,18 @@ impl Machine {
         self.charge(Weight::Pick)?;
         let store = &mut self.store;
         let groups: Words = groups.iter().map(|group| store.array(group)).collect();
-        let [groups, last_chances, taken] = [&groups[..], &last_chances, &[]].map(|words| store.array(words));
+        let [groups, last_chances, taken] =
+            [&groups[..], &last_chances, &[]].map(|words| store.array(words));
         let items = balance::save(store, items);
-        self.push(Subsets { root, items, groups, last_chances, taken, next: 0, is_backing_up: false });
+        self.push(Subsets {
+            root,
+            items,
+            groups,
+            last_chances,
+            taken,
+            next: 0,
+            is_backing_up: false,
+        });
         Ok(())
     }
 }
@@ -132,12 +150,16 @@ impl Task for Subsets {
         let mut equations: SmallVec<[(Word, Word); 16]> = SmallVec::new();
         for group in taken.iter().rev() {
             let members = machine.store.items(machine.store.items(self.groups)[group.as_count()]);
-            let members: SmallVec<[usize; 8]> = members.iter().map(|member| member.as_count()).collect();
-            let operand = members.iter().map(|&member| items[member].term).find(|term| !term.is_cell());
+            let members: SmallVec<[usize; 8]> =
+                members.iter().map(|member| member.as_count()).collect();
+            let operand =
+                members.iter().map(|&member| items[member].term).find(|term| !term.is_cell());
             let part = operand.unwrap_or_else(|| machine.store.fresh());
             for member in members {
                 match items[member].term {
-                    term if term.is_cell() => parts[member] = machine.store.join(self.root, part, parts[member]),
+                    term if term.is_cell() => {
+                        parts[member] = machine.store.join(self.root, part, parts[member])
+                    }
                     term if term == part => {}
                     term => equations.push((term, part)),
                 }
@@ -156,23 +178,35 @@ impl Subsets {
     fn search(&mut self, machine: &mut Machine, items: &[Item], taken: &mut Words) -> Step<bool> {
         let store = &machine.store;
         let (groups, last_chances) = (store.items(self.groups), store.items(self.last_chances));
-        let members = |group: usize| store.items(groups[group]).iter().map(|member| member.as_count());
+        let members =
+            |group: usize| store.items(groups[group]).iter().map(|member| member.as_count());
         let mut uses: SmallVec<[usize; 16]> = smallvec::smallvec![0; items.len()];
-        taken.iter().flat_map(|group| members(group.as_count())).for_each(|member| uses[member] += 1);
+        taken
+            .iter()
+            .flat_map(|group| members(group.as_count()))
+            .for_each(|member| uses[member] += 1);
         for _ in 0..MOVES {
             if !self.is_backing_up && self.next == groups.len() {
                 machine.store.work += groups.len() / 4;
                 return Ok(true);
             }
-            let group = if self.is_backing_up { self.next.checked_sub(1).ok_or(Halt::Fail)? } else { self.next };
-            let is_needed = |member: usize| uses[member] == 0 && last_chances[member].as_count() == group;
-            (self.next, self.is_backing_up) = if !self.is_backing_up && !members(group).any(is_needed) {
+            let group = if self.is_backing_up {
+                self.next.checked_sub(1).ok_or(Halt::Fail)?
+            } else {
+                self.next
+            };
+            let is_needed =
+                |member: usize| uses[member] == 0 && last_chances[member].as_count() == group;
+            (self.next, self.is_backing_up) = if !self.is_backing_up
+                && !members(group).any(is_needed)
+            {
                 (group + 1, false)
             } else if taken.last() == Some(&Word::count(group)) {
                 members(group).for_each(|member| uses[member] -= 1);
                 taken.pop();
                 (group, true)
-            } else if members(group).all(|member| uses[member] == 0 || items[member].term.is_cell()) {
+            } else if members(group).all(|member| uses[member] == 0 || items[member].term.is_cell())
+            {
                 members(group).for_each(|member| uses[member] += 1);
                 taken.push(Word::count(group));
                 (group + 1, false)

@@ -104,11 +104,19 @@ impl Task for TakeOperand {
         let (left, right) = machine.store.deref_link(term);
         if left.is_block() {
             let range = machine.candidates(left, template)?;
-            let index = machine.store.next_candidate(left, template, range.clone()).ok_or(Halt::Fail)?;
+            let index =
+                machine.store.next_candidate(left, template, range.clone()).ok_or(Halt::Fail)?;
             machine.charge(Weight::Pick)?;
-            return machine.perform(PickInBlock { link: term, template, index, end: range.end, passed: others });
+            return machine.perform(PickInBlock {
+                link: term,
+                template,
+                index,
+                end: range.end,
+                passed: others,
+            });
         }
-        let (in_left, in_right) = (self.inside(machine, left, right), self.inside(machine, right, left));
+        let (in_left, in_right) =
+            (self.inside(machine, left, right), self.inside(machine, right, left));
         if self.is_hopeless(machine, left) {
             machine.push(in_right);
             return Ok(());
@@ -123,13 +131,21 @@ impl Task for TakeOperand {
 
 impl Partition {
     pub fn of(root: Symbol, term: Word, template: Word) -> Self {
-        Self { root, pending: Word::NOTHING, template, first: term, second: Word::NOTHING, option: 0 }
+        Self {
+            root,
+            pending: Word::NOTHING,
+            template,
+            first: term,
+            second: Word::NOTHING,
+            option: 0,
+        }
     }
 
     /// A part that is known already is taken away rather than searched for.
     fn begin(&mut self, machine: &mut Machine) -> Step {
         let (root, term) = (self.root, machine.head(self.first)?);
-        let [term, known] = [term, self.template].map(|side| machine.store.try_seal(side, Effort::Patient));
+        let [term, known] =
+            [term, self.template].map(|side| machine.store.try_seal(side, Effort::Patient));
         if term.is_ground() && known.is_ground() {
             let [all, part] = [term, known].map(|side| machine.store.packed_elements(root, side));
             let left = balance::tally(&mut machine.store, &all, &part);
@@ -184,10 +200,17 @@ impl Task for Partition {
             node => {
                 let halves: [Word; 2] = machine.store.deref_link(node).into();
                 let is_possible = |option: &usize| {
-                    (0..2).all(|side| FATES[*option][side] != Fate::Split || halves[side].is_cell() || halves[side].is(root))
+                    (0..2).all(|side| {
+                        FATES[*option][side] != Fate::Split
+                            || halves[side].is_cell()
+                            || halves[side].is(root)
+                    })
                 };
                 if let Some(option) = (self.option + 1..FATES.len()).find(is_possible) {
-                    machine.offer(Self { option, ..*self }, if self.option == 0 { Weight::Pick } else { Weight::Free })?;
+                    machine.offer(
+                        Self { option, ..*self },
+                        if self.option == 0 { Weight::Pick } else { Weight::Free },
+                    )?;
                 }
                 (node, FATES[self.option])
             }
@@ -210,14 +233,18 @@ impl Share {
 impl Task for Share {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let items = balance::load(&machine.store, self.items);
-        let mut counts: Vec<_> = machine.store.items(self.counts).iter().map(|count| count.as_count()).collect();
+        let mut counts: Vec<_> =
+            machine.store.items(self.counts).iter().map(|count| count.as_count()).collect();
         // Counts like an odometer.
         let has_room = |index: &usize| (counts[*index] + 1) * self.times <= items[*index].count();
         let turning = (0..items.len()).find(has_room).ok_or(Halt::Fail)?;
         counts[..turning].fill(0);
         counts[turning] += 1;
         let with_weights = |weight: &dyn Fn(usize, Item) -> usize| -> Vec<Item> {
-            let weighted = counts.iter().zip(&items).map(|(&count, &item)| Item { weight: weight(count, item) as i64, ..item });
+            let weighted = counts
+                .iter()
+                .zip(&items)
+                .map(|(&count, &item)| Item { weight: weight(count, item) as i64, ..item });
             weighted.collect()
         };
         let part = with_weights(&|count, _| count);
@@ -229,7 +256,8 @@ impl Task for Share {
         let counts = machine.store.array(&counts);
         // There are too many to try them all before any other branch.
         machine.offer(Self { counts, ..*self }, Weight::Pick)?;
-        let [part, left] = [part, left].map(|items| balance::sum(&mut machine.store, self.root, &items));
+        let [part, left] =
+            [part, left].map(|items| balance::sum(&mut machine.store, self.root, &items));
         machine.give_pair(part, left)
     }
 }
