@@ -191,6 +191,7 @@ fn foreign_sign(text: &str) -> Option<&'static str> {
         [b'#', ..] | [b'/', b'/' | b'*', ..] => "a comment starts with `--`",
         [b'%', ..] => "a remainder is written `mod(a, b)`, and a comment starts with `--`",
         [b'/', ..] => "a quotient is written `div(a, b)`",
+        [b'^', ..] => "there is no power operator; write a function",
         [b'&', ..] => "\"and\" is written `&&`, or `,` between conditions",
         [b';', ..] => "nothing ends a declaration; conditions are joined by `,` and choices by `?`",
         [b'.', b'.', ..] => "the numbers from `a` to `b` are `range(a, b)`",

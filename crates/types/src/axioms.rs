@@ -124,8 +124,10 @@ fn regularity(unit: &mut Unit<'_>, resolution: &Resolution, sides: [ExprId; 2]) 
     let name = |local: LocalId| unit.world.text(resolution.locals[local].name.symbol);
     let message =
         format!("this axiom is not regular: `{}` is missing from its {side} side", name(local));
-    let mut error = Diagnostic::error(span, message)
-        .with_help("both sides of an axiom must have the same variables");
+    let mut error = Diagnostic::error(span, message).with_help(match name(local) {
+        "_" => "each `_` is a new variable; give it a name, and use that on both sides",
+        _ => "both sides of an axiom must have the same variables",
+    });
     for (local, span, side) in [(local, span, side)].into_iter().chain(missing.take(3)) {
         error = error.with_label(span, format!("`{}` is not on the {side}", name(local)));
     }

@@ -163,14 +163,33 @@ impl Unit<'_> {
                 .map(|module| module.name.as_str())
                 .or_else(|| LIBRARY_NAMES.get(name).copied())
                 .filter(|&module| self.scope.imports.iter().all(|&id| modules[id].name != module))
-                .map(|module| format!("`{module}` has a `{name}`: add `import {module}`")),
+                .map(|module| {
+                    format!("the module `{module}` defines `{name}`: add `import {module}`")
+                }),
         };
-        match (nearest(name, candidates), elsewhere) {
-            (Some(near), Some(elsewhere)) => Some(format!("did you mean `{near}`? {elsewhere}")),
-            (Some(near), None) => Some(format!("did you mean `{near}`?")),
-            (None, elsewhere) => elsewhere,
+        let near = nearest(name, candidates).map(|near| format!("did you mean `{near}`?"));
+        match (elsewhere.or_else(|| foreign_name(name).map(str::to_owned)), near) {
+            (Some(exact), Some(near)) => Some(format!("{exact}\nor {near}")),
+            (exact, near) => exact.or(near),
         }
     }
+}
+
+/// Advice for a name that Haskell, Curry, Prolog or Python has.
+fn foreign_name(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "Integer" => "write `Int`, which is unbounded",
+        "Float" | "Double" | "Real" => "the only numbers are `Int`",
+        "Boolean" => "write `Bool`",
+        "Multiset" | "Bag" => "the type of multisets is `Mset(a)`",
+        "Option" | "Optional" => "write `Maybe(a)`, whose values are `Nothing` and `Just(x)`",
+        "Unit" => "write `()`",
+        "append" => "lists are joined with `++`",
+        "len" => "write `length` for a list, `size` for a multiset, or `card` for a set",
+        "fail" | "undefined" => "`failed` has no value",
+        "otherwise" => "a rule for all other cases is written `default f(x) -> …`",
+        _ => return None,
+    })
 }
 
 /// The library module that exports each name. Only an error needs it.

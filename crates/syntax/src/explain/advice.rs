@@ -3,11 +3,14 @@
 use super::{Stop, Unit};
 use crate::token::{RESERVED, Token};
 
+const OWN_SIGNATURE: &str = "types go in a signature on its own line, as in `f : Int -> Int`";
+
 impl Stop<'_> {
     pub(super) fn advice(&self) -> Option<String> {
         let help = self.foreign_word().or_else(|| self.on_declaration());
         let help = help.or_else(|| self.on_type()).or_else(|| self.on_handler());
-        let help = help.or_else(|| self.foreign_sign()).or_else(|| self.on_gap());
+        let help = help.or_else(|| self.foreign_sign()).or_else(|| self.on_construct());
+        let help = help.or_else(|| self.on_gap());
         help.map(str::to_owned).or_else(|| self.on_keyword())
     }
 
@@ -57,37 +60,21 @@ impl Stop<'_> {
             (_, Some(Token::Bar | Token::Provided | Token::If)) if self.in_rule_head() => {
                 "conditions come last: `f(x) -> result <== conditions`"
             }
+            (_, Some(Token::Colon)) if self.in_rule_head() => OWN_SIGNATURE,
+            (_, Some(Token::Minus | Token::Question))
+                if self.in_rule_head() && self.failure.at == 1 && self.touches_previous() =>
+            {
+                "a name is made of letters, digits and `_`"
+            }
+            (_, None) if self.in_rule_head() && self.rest_of_text().starts_with("-->") => {
+                "`--` starts a comment; the arrow is written `->`"
+            }
             (_, None) if self.in_rule_head() => {
                 "a rule is written `f(x) -> result`, a fact `p(A) -> True`, and a query `goal …`"
             }
             (_, Some(Token::If)) if self.expects(Token::Provided) => "conditions follow `<==`",
             (_, Some(Token::Arrow)) if self.unit == Unit::Goal => {
                 "a rule belongs in a file; a goal is an expression or conditions"
-            }
-            _ => return None,
-        })
-    }
-
-    fn on_type(&self) -> Option<&'static str> {
-        let in_type = matches!(self.tokens[0], Token::Data | Token::Type | Token::Det)
-            || self.tokens.get(1) == Some(&Token::Colon);
-        let (small, capital) = (self.expects(Token::Lower), self.expects(Token::Upper));
-        Some(match (self.previous().filter(|_| in_type)?, self.found()?) {
-            (Token::Colon, Token::Colon) => "a signature has one colon: `f : Int -> Int`",
-            (_, Token::OpenBracket) => "the type of lists is written `List(a)`",
-            (_, Token::OpenMset) => "the type of multisets is written `Mset(a)`",
-            (_, Token::OpenBrace) => "the type of sets is written `Set(a)`",
-            (_, Token::Equals) if self.tokens[0] == Token::Lower => {
-                "a signature gives only a type; its rules follow on new lines"
-            }
-            (_, Token::Lower) if capital && !small => {
-                "types and constructors start with a capital, as in `data Colour = Red | Green`"
-            }
-            (Token::OpenParen | Token::Comma, Token::Upper) if small && !capital => {
-                "the parameters of a type are variables, as in `data Box(a) = Box(a)`"
-            }
-            (Token::Lower, Token::OpenParen) => {
-                "a type variable takes no arguments, and the name of a type starts with a capital"
             }
             _ => return None,
         })
@@ -131,18 +118,25 @@ impl Stop<'_> {
             (_, Token::Equals, Some(Token::Greater)) if self.expects(Token::Arrow) => {
                 "the arrow is written `->`"
             }
+            (Some(Token::Equal), Token::Equals, _) => "an equation is written with `==`",
+            (Some(Token::Star), Token::Star, _) => "there is no power operator; write a function",
             (_, Token::Equals, _) if !self.wants_operand() => "an equation is written with `==`",
             (_, Token::Tilde, _) => {
                 "`~` and `≈` belong in axioms; an equation is written with `==`"
             }
             (_, Token::Provided, _) if self.failure.could_end => "conditions are joined by `,`",
-            (_, Token::Colon, _) if open.is_some() => {
+            (_, Token::Colon, Some(Token::Upper)) if open == Some(Token::OpenParen) => {
+                OWN_SIGNATURE
+            }
+            (_, Token::Colon, _) if open.is_some() && !self.expects(Token::Then) => {
                 "a list with head `x` and tail `xs` is written `[x | xs]`"
             }
             (Some(Token::Lower), Token::At, _) if open.is_some() => {
                 "a pattern has no name of its own; match a variable, or build the value again"
             }
-            (Some(Token::OpenParen), _, Some(Token::CloseParen)) if self.found_operator() => {
+            (Some(Token::OpenParen | Token::Comma), _, Some(Token::CloseParen | Token::Comma))
+                if self.found_operator() =>
+            {
                 "an operator is no value; write a function such as `fn(x, y) -> x + y`"
             }
             (_, Token::Comma | Token::Let, _) if self.expects(Token::In) => {
@@ -156,6 +150,49 @@ impl Stop<'_> {
             {
                 "the rest comes last, as in `[x, y | rest]`; for a comprehension, use `map` and \
                  `filter`, or `values(e <== conditions)`"
+            }
+            _ => return None,
+        })
+    }
+
+    /// A construct of this language, in the wrong shape.
+    fn on_construct(&self) -> Option<&'static str> {
+        let open = self.open_bracket();
+        let in_values = open.is_some_and(|open| self.tokens[..open].ends_with(&[Token::Values]));
+        let ends_rule = self.failure.could_end && self.expects(Token::Provided);
+        Some(match (open.map(|open| self.tokens[open]), self.found()?) {
+            _ if self.expects(Token::Then) && !self.starts_line() => {
+                "a conditional is written `if c then a else b`"
+            }
+            (_, Token::In) if self.expects(Token::Equals) => {
+                "a `let` is written `let x = value in body`"
+            }
+            (_, Token::In) if !self.wants_operand() && self.next().is_some() => {
+                "membership in a list is written `elem(x, xs)`"
+            }
+            _ if self.wants_operand() => return None,
+            (_, Token::Bar | Token::Comma) if in_values && self.expects(Token::Provided) => {
+                "this is written `values(e <== conditions)`"
+            }
+            (Some(_), Token::Provided) if !in_values => {
+                "only a whole rule or `values(e <== conditions)` has conditions, so close the \
+                 bracket first"
+            }
+            (Some(Token::OpenMset), Token::CloseBrace) => "a multiset ends with `]}`",
+            (Some(Token::OpenBrace), Token::CloseBracket)
+                if self.next() == Some(Token::CloseBrace) =>
+            {
+                "a multiset starts with `{[`, and a set ends with `}`"
+            }
+            (None, Token::Comma) if ends_rule && self.next().is_none() => "remove it",
+            (None, Token::Comma) if ends_rule => {
+                "the first condition follows `<==`, and a tuple needs parentheses"
+            }
+            (None, Token::Bar) if ends_rule => {
+                "conditions follow `<==`, and a choice between values is written `?`"
+            }
+            (None, Token::Bar) if self.failure.could_end && self.expects(Token::Comma) => {
+                "\"or\" is written `||`"
             }
             _ => return None,
         })
@@ -177,7 +214,7 @@ impl Stop<'_> {
                 if in_declaration && self.starts_line() && self.open_bracket().is_none() {
                     "an indented line continues the declaration above; a new one starts in column 1"
                 } else if self.tokens[0] == Token::Data && found == Token::Upper {
-                    "constructors are separated by `|`, and their fields go in parentheses: `A | B(Int)`"
+                    "constructors are separated by `|`, and fields by `,`"
                 } else if matches!(previous, Token::Lower | Token::Upper) {
                     "arguments go in parentheses, with commas between them: `f(x, y)`"
                 } else {
@@ -212,14 +249,26 @@ impl Stop<'_> {
         self.found().and_then(crate::builder::Infix::of).is_some()
     }
 
-    fn starts_line(&self) -> bool {
-        let before = self.spans[self.failure.at - 1];
-        self.text[before.end as usize..self.span().start as usize].contains('\n')
+    pub(super) fn starts_line(&self) -> bool {
+        self.gap().contains('\n')
+    }
+
+    fn touches_previous(&self) -> bool {
+        self.gap().is_empty()
+    }
+
+    /// The text between the previous token and the one that was found.
+    fn gap(&self) -> &str {
+        let before = self.spans[..self.failure.at].last();
+        before.map_or("", |before| &self.text[before.end as usize..self.span().start as usize])
+    }
+
+    fn rest_of_text(&self) -> &str {
+        self.text[self.span().end as usize..].trim_start_matches(' ')
     }
 
     /// Whether the next line has text, which may have been meant as more of this declaration.
     fn more_text_follows(&self) -> bool {
-        let mut lines = self.text[self.span().end as usize..].lines();
-        lines.nth(1).is_some_and(|line| !line.trim().is_empty())
+        self.rest_of_text().lines().nth(1).is_some_and(|line| !line.trim().is_empty())
     }
 }

@@ -1,6 +1,7 @@
 //! Turns the place where the parser stopped into an error.
 
 mod advice;
+mod types;
 
 use acrwl_diagnostic::{Diagnostic, Span};
 
@@ -95,11 +96,11 @@ impl Stop<'_> {
                 let span = self.spans[self.open_bracket()?];
                 let error = Diagnostic::error(span, "`{[` opens a multiset, which ends with `]}`")
                     .with_label(span, "this is one token");
-                return Some(
-                    error
-                        .with_label(self.span(), "expected `}` here")
-                        .with_help("a set of lists needs a space: `{ [1], [2] }`"),
-                );
+                let mut help = "a set of lists needs a space: `{ [1], [2] }`".to_owned();
+                if self.found() == Some(Token::Bar) {
+                    help += "\nthe rest of a multiset stands inside both brackets: `{[x | rest]}`";
+                }
+                return Some(error.with_label(self.span(), "expected `}` here").with_help(help));
             }
             (Some(Token::OpenParen), Some(Token::CloseParen)) => (
                 "these parentheses are empty",

@@ -142,7 +142,6 @@ impl Declarer<'_, '_> {
             let text = unit.world.text(name.symbol);
             let types = unit.scope.types.names(&unit.world.symbols);
             let help = match unit.advice(name.symbol, Severity::Error, types) {
-                _ if text == "Integer" => "write `Int`, which is unbounded".to_owned(),
                 Some(advice) => advice,
                 None if unit.scope.incomplete => return None,
                 None if unit.scope.constructors.get(name.symbol).is_some() => {

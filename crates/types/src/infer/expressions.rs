@@ -285,9 +285,13 @@ impl<'c, 'a> Checker<'c, 'a> {
                 both(self, boolean)
             }
             _ => {
-                let compared = self.inference.store.fresh();
+                let (compared, errors) =
+                    (self.inference.store.fresh(), self.problems.error_count());
                 self.expr(operands[0], compared, Reason::Plain);
                 self.expr(operands[1], compared, Reason::Compared { operator, left: operands[0] });
+                if self.problems.error_count() == errors {
+                    self.warn_of_compared_function(operands);
+                }
                 self.boolean()
             }
         };

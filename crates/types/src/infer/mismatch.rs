@@ -7,7 +7,6 @@ use super::expressions::Checker;
 use super::store::{Clash, Export, Head, Node, Ty};
 use crate::resolve::Meaning;
 use crate::show::{TypeWriter, counted};
-use crate::world::PRELUDE;
 
 /// How many parts of a type a message shows.
 const SHOWN_PARTS: usize = 40;
@@ -211,6 +210,19 @@ impl Checker<'_, '_> {
             .map(|ty| matches!(self.inference.store.node(ty), Node::Apply(Head::Function, _)));
         let is_inferred = self.function.is_some_and(|function| function.declared_type().is_none());
         let help = match (reason, wanted, given) {
+            (_, Some(Brackets::Mset), Some(_)) if is_whole && self.is_misspelt_multiset(id) => {
+                "a multiset is written `{[1, 2]}`, with no space between `{` and `[`"
+            }
+            (_, Some(Brackets::Set), Some(Brackets::Mset))
+                if is_whole
+                    && self.is_set_of_lists(left)
+                    && self.is_literal(id, Brackets::Mset) =>
+            {
+                "`{[` opens a multiset; a set of lists needs a space: `{ [1, 2] }`"
+            }
+            (Reason::Operand(Operator::Append), Some(Brackets::List), None) if is_whole => {
+                "`++` joins two lists; put a single element in brackets, as in `[x] ++ xs`"
+            }
             _ if is_function == [false, true] => {
                 "this is a function that has not been given its arguments"
             }
@@ -237,7 +249,10 @@ impl Checker<'_, '_> {
             (Reason::Rest, ..)
                 if matches!(
                     self.tree[id].kind,
-                    ExprKind::Binary { operator: Operator::Less, .. }
+                    ExprKind::Binary {
+                        operator: Operator::Less | Operator::Greater | Operator::Equal,
+                        ..
+                    }
                 ) =>
             {
                 "there are no comprehensions; use `map` and `filter`, or `values(e <== conditions)`"
@@ -265,29 +280,22 @@ impl Checker<'_, '_> {
         Some(help.to_owned())
     }
 
-    /// The error for a name such as `max` or `size` in a goal, if that explains the clash.
-    fn taken_for_variable(&mut self, left: Ty, right: Ty) -> Option<Diagnostic> {
-        let nodes = [left, right].map(|ty| self.inference.store.node(ty));
-        if nodes.iter().filter(|node| matches!(node, Node::Apply(Head::Function, _))).count() != 1 {
-            return None;
-        }
-        let (id, function) = self.suspect?;
-        let function = &self.world.program.functions[function];
-        let name = &function.name;
-        let prelude = &self.world.modules[PRELUDE].exports.functions;
-        let binding = self.world.symbols.find(name).and_then(|name| prelude.get(name));
-        let whose = if binding.is_some_and(|binding| binding.span == function.span) {
-            "a prelude"
-        } else {
-            "a"
+    /// `{ [1, 2] }` or `[{1, 2}]`.
+    fn is_misspelt_multiset(&self, id: ExprId) -> bool {
+        let ExprKind::Collection { brackets, items, rest: None } = &self.tree[id].kind else {
+            return false;
         };
-        let takes = counted(function.arity, "argument");
-        let span = self.tree[id].span;
-        Some(
-            Diagnostic::error(span, format!("`{name}` is {whose} function, not a variable"))
-                .with_label(span, format!("it takes {takes}"))
-                .with_help(format!("call it with its arguments, or give the variable another name, such as `{name}1`")),
-        )
+        let inner = if *brackets == Brackets::Set { Brackets::List } else { Brackets::Set };
+        matches!(items[..], [only] if self.is_literal(only, inner))
+    }
+
+    fn is_literal(&self, id: ExprId, wanted: Brackets) -> bool {
+        matches!(self.tree[id].kind, ExprKind::Collection { brackets, .. } if brackets == wanted)
+    }
+
+    fn is_set_of_lists(&mut self, ty: Ty) -> bool {
+        let element = self.element_of(Brackets::Set, ty);
+        element.is_some_and(|element| self.element_of(Brackets::List, element).is_some())
     }
 
     /// Where the variable `id` first occurs, if that is elsewhere.

@@ -16,6 +16,7 @@
 mod expressions;
 mod mismatch;
 mod store;
+mod taken_names;
 
 use acrwl_diagnostic::Span;
 use acrwl_program::{DatatypeId, FunctionId, Origin, Type, TypeVariable};

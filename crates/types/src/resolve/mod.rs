@@ -73,6 +73,7 @@ struct Place {
     frame: Option<ExprId>,
     capsule: usize,
     in_condition: bool,
+    in_axiom: bool,
     depth: usize,
 }
 
@@ -136,7 +137,9 @@ impl<'u, 'a> Resolver<'u, 'a> {
     /// Whether both sides are terms with known constructors.
     pub fn axiom(&mut self, left: ExprId, right: ExprId) -> bool {
         let (invalid, repeats) = (self.invalid_count, self.resolution.repeats.len());
+        self.place.in_axiom = true;
         self.clause(Clause::Rule, &[left, right], &[], None);
+        self.place.in_axiom = false;
         self.resolution.repeats.truncate(repeats);
         self.invalid_count == invalid
     }
@@ -186,8 +189,10 @@ impl<'u, 'a> Resolver<'u, 'a> {
                 arguments.iter().for_each(|&argument| self.expr(argument));
             }
             &ExprKind::Let { pattern, value, body } => {
-                self.expr(value);
-                self.let_pattern(pattern);
+                if !self.local_function(pattern, value) {
+                    self.expr(value);
+                    self.let_pattern(pattern);
+                }
                 self.expr(body);
             }
             ExprKind::Fn { patterns, body } => {

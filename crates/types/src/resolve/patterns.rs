@@ -66,9 +66,30 @@ impl Resolver<'_, '_> {
         }
     }
 
+    /// Reports `let f(x) = value`, and binds `f` and `x` so that their uses are not reported too.
+    pub(super) fn local_function(&mut self, pattern: ExprId, value: ExprId) -> bool {
+        let tree = self.unit.tree;
+        let ExprKind::Call { callee, arguments } = &tree[pattern].kind else { return false };
+        let ExprKind::Name(symbol) = tree[*callee].kind else { return false };
+        let name = self.unit.world.text(symbol);
+        let help =
+            format!("write `let {name} = fn(x) -> … in …`, or give `{name}` rules of its own");
+        let error =
+            Diagnostic::error(tree[pattern].span, "a `let` cannot define a function by a rule");
+        self.unit.problems.push(error.with_help(help));
+        self.set(pattern, Meaning::Invalid);
+        self.patterns(&[&[*callee], &arguments[..]].concat());
+        self.expr(value);
+        true
+    }
+
     fn not_a_pattern(&mut self, id: ExprId, first: LocalId) {
         let tree = self.unit.tree;
         let (what, help) = match tree[id].kind {
+            _ if self.place.in_axiom => (
+                "compute",
+                "an axiom relates terms of constructors and variables; a function is defined by rules",
+            ),
             ExprKind::Call { .. } => (
                 "call a function",
                 "constructors start with a capital; to run a function backwards, match a variable \
@@ -87,7 +108,8 @@ impl Resolver<'_, '_> {
                 "a pattern is made of variables, constructors, literals, tuples and brackets",
             ),
         };
-        let error = Diagnostic::error(tree[id].span, format!("a pattern or axiom cannot {what}"));
+        let subject = if self.place.in_axiom { "an axiom" } else { "a pattern" };
+        let error = Diagnostic::error(tree[id].span, format!("{subject} cannot {what}"));
         self.unit.problems.push(error.with_help(help));
         self.set(id, Meaning::Invalid);
 

@@ -19,7 +19,20 @@ macro_rules! cases {
     };
 }
 
-cases!(characters, syntax, habits, handlers, declarations, names, types, axioms, strict, warnings);
+cases!(
+    characters,
+    syntax,
+    habits,
+    brackets,
+    signatures,
+    handlers,
+    declarations,
+    names,
+    types,
+    axioms,
+    strict,
+    warnings
+);
 
 /// The report, once it is known to name the marked lines and no others.
 fn report(text: &str, strict: bool) -> String {
