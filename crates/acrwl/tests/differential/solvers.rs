@@ -1,0 +1,162 @@
+//! Runs one case on every solver, each within a budget of steps.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use acrwl_axioms::{AnswerSet, Theories};
+use acrwl_diagnostic::Sources;
+use acrwl_lncec::{Event, Mutations, Solver, Variant};
+use acrwl_machine::{self as machine, Collection, Strategy};
+use acrwl_program::Goal;
+use acrwl_types::{Checked, NoFiles, check};
+
+const CALCULUS_STEPS: u64 = 1000;
+const MACHINE_STEPS: u64 = 30_000;
+const STEPS_WHILE_COLLECTING: u64 = 2000;
+/// Enough for a fair search to give both of its machines several turns.
+const PATIENT_STEPS: u64 = 2_000_000;
+const ANSWER_LIMIT: usize = 60;
+
+pub struct Run {
+    pub name: &'static str,
+    pub lines: Vec<String>,
+    pub ending: Ending,
+    /// Whether the solver claims that its answers differ modulo the axioms.
+    pub is_distinct: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Exhausted,
+    OutOfSteps,
+    EnoughAnswers,
+    /// A run-time error, such as arithmetic on an unbound variable.
+    Error,
+    /// The calculus does not cover the goal.
+    Refused,
+    /// A panic, or a goal that is not admissible.
+    Broken(String),
+}
+
+impl Run {
+    pub fn has_ended(&self) -> bool {
+        self.ending == Ending::Exhausted
+    }
+
+    fn cut_off(&self) -> Ending {
+        if self.lines.len() < ANSWER_LIMIT { Ending::OutOfSteps } else { Ending::EnoughAnswers }
+    }
+}
+
+/// One program, loaded for every solver.
+pub struct Solvers {
+    sources: Sources,
+    checked: Checked,
+    theories: Arc<Theories>,
+}
+
+impl Solvers {
+    pub fn load(text: &str) -> Result<Self, String> {
+        let mut sources = Sources::default();
+        let file = sources.add("case.acrwl", text);
+        let (checked, problems) = check(&mut sources, &[file], &mut NoFiles, Default::default());
+        let checked = checked.ok_or_else(|| format!("{problems:?}"))?;
+        let theories = Arc::new(Theories::recognize(checked.program()));
+        Ok(Self { sources, checked, theories })
+    }
+
+    /// The first run is the machine's, under the default search.
+    ///
+    /// A `thorough` run checks every step of the calculus, and tries its variants too.
+    pub fn run(&mut self, goal: &str, thorough: bool) -> Result<Vec<Run>, String> {
+        let file = self.sources.add("goal", goal);
+        let (checked_goal, problems) = self.checked.goal(&self.sources, file);
+        let checked_goal = checked_goal.ok_or_else(|| format!("{problems:?}"))?;
+        let mut runs = Vec::new();
+        let machines = [
+            ("fair", Strategy::Fair, Collection::OnDemand, MACHINE_STEPS),
+            ("dfs", Strategy::DepthFirst, Collection::OnDemand, MACHINE_STEPS),
+            ("bfs", Strategy::BreadthFirst, Collection::OnDemand, MACHINE_STEPS),
+            ("fair, collecting", Strategy::Fair, Collection::Always, STEPS_WHILE_COLLECTING),
+            ("dfs, collecting", Strategy::DepthFirst, Collection::Always, STEPS_WHILE_COLLECTING),
+        ];
+        for (name, strategy, collection, steps) in machines {
+            let options = machine::Options { strategy, collection, ..Default::default() };
+            runs.push(guarded(name, |run| self.machine(&checked_goal, options, steps, run)));
+        }
+        let calculi = [
+            ("lncec", Variant::Lncec, Mutations::Needed),
+            ("lncec-a", Variant::AppendixA, Mutations::Needed),
+            ("lncec with all mutations", Variant::Lncec, Mutations::All),
+        ];
+        for &(name, variant, mutations) in
+            calculi.iter().take(if thorough { calculi.len() } else { 1 })
+        {
+            let options = acrwl_lncec::Options {
+                variant,
+                mutations,
+                checks_admissibility: thorough,
+                ..Default::default()
+            };
+            runs.push(guarded(name, |run| self.calculus(&checked_goal, options, run)));
+        }
+        // What the calculus finds in its few steps, a fair search has no excuse to miss.
+        let is_ahead = |run: &Run| run.lines.len() > runs[0].lines.len() || run.has_ended();
+        if runs[0].ending == Ending::OutOfSteps && runs.iter().any(is_ahead) {
+            let options = machine::Options::default();
+            runs[0] =
+                guarded("fair", |run| self.machine(&checked_goal, options, PATIENT_STEPS, run));
+        }
+        Ok(runs)
+    }
+
+    fn machine(&self, goal: &Goal, options: machine::Options, steps: u64, run: &mut Run) -> Ending {
+        let program = self.checked.program();
+        let mut solver = machine::Solver::new(program, Arc::clone(&self.theories), goal, options);
+        let mut seen = AnswerSet::new(&self.theories);
+        while solver.statistics().steps < steps && run.lines.len() < ANSWER_LIMIT {
+            match solver.run(1) {
+                machine::Event::Answer(raw) => {
+                    run.lines.extend(seen.insert(&raw).map(|new| program.show_answer(goal, &new)));
+                }
+                machine::Event::Paused | machine::Event::Firing(_) => {}
+                machine::Event::Exhausted => return Ending::Exhausted,
+                machine::Event::Stopped(_) => return Ending::Error,
+            }
+            run.is_distinct = seen.is_exact();
+        }
+        run.cut_off()
+    }
+
+    fn calculus(&self, goal: &Goal, options: acrwl_lncec::Options, run: &mut Run) -> Ending {
+        let program = self.checked.program();
+        let Ok(mut solver) = Solver::new(program, &self.theories, goal, options) else {
+            return Ending::Refused;
+        };
+        while solver.statistics().steps < CALCULUS_STEPS && run.lines.len() < ANSWER_LIMIT {
+            match solver.run(CALCULUS_STEPS / 10) {
+                Event::Answer(answer) => run.lines.push(program.show_answer(goal, &answer)),
+                Event::Paused => {}
+                Event::Exhausted => return Ending::Exhausted,
+                Event::Stopped(problem) if problem.message.contains("breaks") => {
+                    return Ending::Broken(problem.message);
+                }
+                Event::Stopped(_) => return Ending::Error,
+            }
+            run.is_distinct = solver.answers_are_distinct();
+        }
+        run.cut_off()
+    }
+}
+
+fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
+    let mut run = Run { name, lines: Vec::new(), ending: Ending::OutOfSteps, is_distinct: true };
+    run.ending = catch_unwind(AssertUnwindSafe(|| solve(&mut run))).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().cloned();
+        Ending::Broken(
+            text.or(panic.downcast_ref::<&str>().map(|text| (*text).to_owned()))
+                .unwrap_or_default(),
+        )
+    });
+    run
+}
