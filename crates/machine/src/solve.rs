@@ -15,4 +15,4 @@ pub use self::library::Library;
 pub use self::normal::{Normalize, Ripen, Seal};
 pub use self::race::{Prune, Race};
 pub use self::report::{Report, Sift, TrialEnded, TrialSucceeded};
-pub use self::unify::{DropNeedless, Solve, Unify, UnifyParts};
+pub use self::unify::{DropNeedless, Imitate, Solve, Unify, UnifyParts};

@@ -99,6 +99,11 @@ impl Symbols {
         symbol
     }
 
+    pub fn constructors(&self) -> impl Iterator<Item = Symbol> {
+        let symbols = (Symbol::FIRST_CONSTRUCTOR.0..self.first_closure.0).map(Symbol);
+        symbols.filter(|&symbol| matches!(self[symbol].kind, Kind::Constructor(..)))
+    }
+
     pub fn boolean(&self, value: bool) -> Word {
         if value { self.truth } else { self.falsity }
     }

@@ -91,7 +91,7 @@ macro_rules! kinds {
 
 kinds! {
     task: Give Fail;
-    solve: Normalize Seal Unify UnifyParts Solve DropNeedless Ripen Race Prune Equal Confirm Decide
+    solve: Normalize Seal Unify UnifyParts Solve Imitate DropNeedless Ripen Race Prune Equal Confirm Decide
         Constrain Order Report Sift TrialSucceeded TrialEnded Library;
     theory: Pick PickInBlock Rejoin MatchElements PairClasses TakeClass
         SetRest Without Minus Cover Covered PairMembers ChoosePartner DealShared

@@ -5,7 +5,7 @@
 use acrwl_axioms::Theory;
 
 use super::{Question, Race, Ripen};
-use crate::machine::{Fault, Halt, Machine, Step};
+use crate::machine::{Fault, Halt, Machine, Step, Weight};
 use crate::store::{Effort, Occurrence};
 use crate::task::{Task, enum_field, task};
 use crate::theory::{Commute, Sequence};
@@ -35,6 +35,15 @@ task! {
         left: Word,
         right: Word,
         stage: Stage,
+    }
+}
+
+task! {
+    /// Gives a variable each root that a term around it can take.
+    pub struct Imitate {
+        variable: Word,
+        term: Word,
+        option: usize,
     }
 }
 
@@ -210,6 +219,23 @@ impl Task for Solve {
     }
 }
 
+impl Task for Imitate {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let store = &machine.store;
+        let mut roots: Vec<_> = store.symbols.constructors().collect();
+        roots.retain(|&root| store.can_become(self.term.symbol(), root));
+        // A constant ends the regress, so it goes first.
+        roots.sort_by_key(|&root| store.symbols[root].arity);
+        if self.option + 1 < roots.len() {
+            machine.offer(Self { option: self.option + 1, ..*self }, Weight::Pick)?;
+        }
+        let imitation = machine.store.most_general(roots[self.option]);
+        machine.bind(self.variable, imitation)?;
+        machine.push(Unify::of(imitation, self.term));
+        Ok(())
+    }
+}
+
 impl Task for DropNeedless {
     fn run(&mut self, machine: &mut Machine) -> Step {
         machine.cut_needless(self.height);
@@ -326,9 +352,7 @@ impl Machine {
         if self.is_tail_of_set(variable, term) {
             return self.unify_sets(term.symbol(), variable, term);
         }
-        let imitation = self.store.most_general(term.symbol());
-        self.bind(variable, imitation)?;
-        self.push(Unify::of(imitation, term));
+        self.push(Imitate { variable, term, option: 0 });
         Ok(())
     }
 }
