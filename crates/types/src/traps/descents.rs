@@ -47,31 +47,26 @@ impl<'a> Finder<'a> {
         }
         let is_recursive =
             |callee: FunctionId| self.cycles[callee.index()] == self.cycles[function.index()];
+        let aliases = aliases(rule);
         walk_rule(rule, |expr| {
-            let (arguments, call) = match expr {
+            let (arguments, call, passed) = match expr {
                 Expr::Call { function, arguments, span } if is_recursive(*function) => {
-                    (arguments, *span)
+                    (&arguments[..], *span, passed_on(arguments))
                 }
                 Expr::Closure { function, captured } if is_recursive(*function) => {
-                    (captured, self.program.functions[*function].span)
+                    (&captured[..], self.program.functions[*function].span, passed_on(captured))
+                }
+                Expr::Values { function, outside, span } if is_recursive(*function) => {
+                    // `values` asks for every order of a multiset.
+                    let is_set = |rest: &VariableId| picks.get(rest).is_some_and(|it| it.is_set);
+                    (&[][..], *span, outside.iter().copied().filter(is_set).collect())
                 }
                 _ => return,
             };
-            // The rest itself, or the rest inside constructors, as in `State({x | rest})`.
-            let mut pending: Vec<_> = arguments.iter().collect();
-            while let Some(argument) = pending.pop() {
-                match *argument {
-                    Expr::Variable(rest) => {
-                        descents.extend(picks.remove(&rest).map(|pick| Descent {
-                            rule,
-                            pick,
-                            rest,
-                            arguments,
-                            call,
-                        }));
-                    }
-                    Expr::Construct(..) | Expr::Chain { .. } => pending.extend(argument.children()),
-                    _ => {}
+            for variable in passed {
+                for &rest in [&variable].into_iter().chain(aliases.get(&variable)) {
+                    let pick = picks.remove(&rest);
+                    descents.extend(pick.map(|pick| Descent { rule, pick, rest, arguments, call }));
                 }
             }
         });
@@ -104,6 +99,42 @@ impl<'a> Finder<'a> {
         }
         picks
     }
+}
+
+/// The variables that may be an argument, or stand in its constructors as in `State({x | rest})`.
+fn passed_on(arguments: &[Expr]) -> Vec<VariableId> {
+    let mut variables = Vec::new();
+    let mut pending: Vec<_> = arguments.iter().collect();
+    while let Some(argument) = pending.pop() {
+        match argument {
+            Expr::Variable(variable) => variables.push(*variable),
+            Expr::If { then, otherwise, .. } => pending.extend([&**then, otherwise]),
+            Expr::Construct(..) | Expr::Chain { .. } | Expr::Choice(_) => {
+                pending.extend(argument.children())
+            }
+            _ => {}
+        }
+    }
+    variables
+}
+
+/// The variables that a `let` or a condition makes another name for one.
+fn aliases(rule: &Rule) -> FxHashMap<VariableId, VariableId> {
+    let mut aliases = FxHashMap::default();
+    for condition in &rule.conditions {
+        if let (&Expr::Variable(left), &Expr::Variable(right)) = (&condition.left, &condition.right)
+        {
+            aliases.extend([(left, right), (right, left)]);
+        }
+    }
+    walk_rule(rule, |expr| {
+        if let Expr::Let { variable, value, .. } = expr
+            && let Expr::Variable(named) = **value
+        {
+            aliases.insert(*variable, aliases.get(&named).copied().unwrap_or(named));
+        }
+    });
+    aliases
 }
 
 fn walk_rule<'a>(rule: &'a Rule, mut visit: impl FnMut(&'a Expr)) {

@@ -18,6 +18,10 @@ fn recursion_on_the_rest_of_a_set_is_warned_of() {
         "f({x | r}) -> [x | g(r)]\ng(s) -> f(s)",
         "f((n, {x | r})) -> y <== f((n + x, r)) == y",
         "f({x | r}) -> map(fn(y) -> x + sum(f(r)), [1])",
+        "f({x | r}) -> let q = r in let p = q in x + f(p)",
+        "f({x | r}) -> x + f(q) <== q == r",
+        "f({x | r}) -> x + f(if x > 0 then r else {})",
+        "f({x | r}) -> values(x + card(f(r)))",
         "axiom Put(Put(r, x), x) ~ Put(r, x)\nf(Put(r, x)) -> x + f(r)",
     ] {
         assert_eq!(
@@ -41,6 +45,7 @@ fn a_fold_that_is_not_det_is_warned_of() {
         "f({[x | r]}) -> x + n <== f(r) == n",
         "f({[]}) -> 0\nf(m) -> x + f(r) <== {[x | r]} == m",
         "f(m) -> let {[(x, _) | r]} = m in x + f(r)",
+        "f({[x | r]}) -> let q = r in x + f(q)",
         "f(None) -> 0\nf(Put(r, x)) -> x + f(r)",
     ] {
         assert_eq!(
@@ -62,6 +67,7 @@ fn searches_and_enumerations_are_left_alone() {
         "sub(_) -> {[]}\nsub({[x | r]}) -> {[x | sub(r)]}",
         "pay(0, {[]}) -> True\npay(n, {[x | r]}) -> pay(n - x, r) <== x <= n",
         "perm(m) -> [x | perm(r)] <== m == {[x | r]}",
+        "best({[x | r]}) -> x + card(values(best(r)))",
         "grow(s) -> grow(t) <== t == {1 | s}",
         "split({x | r}) -> (x, r)\nagain({x | _}) -> again({x})",
     ] {
