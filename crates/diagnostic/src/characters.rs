@@ -34,6 +34,8 @@ pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
         '‐' | '‑' | '‒' | '–' | '—' | '―' => replace("dash", "plain hyphens (`-`)"),
         '\u{1B}' => Diagnostic::error(span, "this is a terminal's colour code")
             .with_help("the text was copied with its colours; save it as plain text"),
+        '\u{AD}' => Diagnostic::error(span, "there is an invisible soft hyphen here")
+            .with_help("type the word again; a word processor may have put it there"),
         '×' | '∗' | '·' => replace("multiplication sign", "`*`"),
         '！'..='～' => {
             let plain = char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character);

@@ -9,6 +9,10 @@ use crate::UNDECODED;
 /// The size of the largest source file.
 pub const MAX_FILE_BYTES: usize = 32 << 20;
 
+/// Word processors end lines with the last four. Taken for spaces, they would let a comment swallow
+/// the lines after it.
+const LINE_ENDS: [char; 5] = ['\r', '\u{B}', '\u{85}', '\u{2028}', '\u{2029}'];
+
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and [`normalize`]s it.
 ///
 /// Bytes of a legacy code page become [`UNDECODED`], because the file does not say which page it
@@ -36,8 +40,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
 /// and signs such as `≠` are the same however they were typed.
 pub fn normalize(text: &str) -> String {
     let text = text.trim_start_matches('\u{FEFF}');
-    let text = if text.contains('\r') {
-        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+    let text = if text.contains(LINE_ENDS) {
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(LINE_ENDS, "\n")
     } else {
         text.to_owned()
     };

@@ -16,6 +16,8 @@ fn every_way_to_save_a_program_gives_the_same_program() {
         format!("\u{FEFF}{TEXT}"),
         TEXT.replace('\n', "\r\n"),
         TEXT.replace('\n', "\r"),
+        TEXT.replace('\n', "\u{2028}"),
+        TEXT.replace('\n', "\u{B}"),
         TEXT.replace("  ", "\t"),
         TEXT.trim_end().to_owned(),
         TEXT.replace('é', "e\u{301}").replace('≠', "=\u{338}"),
