@@ -208,6 +208,15 @@ pub enum Operand {
     Int(i32),
 }
 
+impl Operand {
+    fn slot(&mut self) -> Option<&mut Slot> {
+        match self {
+            Self::Slot(slot) => Some(slot),
+            Self::Int(_) => None,
+        }
+    }
+}
+
 /// Where a comparison goes when it cannot decide.
 #[derive(Clone, Copy, Debug)]
 pub enum Miss {
@@ -215,7 +224,66 @@ pub enum Miss {
     AtOnce(Address),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Access {
+    Read,
+    /// The slot holds a new value at the next instruction. A jump leaves it as it was.
+    Write,
+}
+
 impl Instruction {
+    pub(crate) fn for_each_slot(&mut self, access: Access, mut visit: impl FnMut(&mut Slot)) {
+        let mut visit = |written: &mut [&mut Slot], read: &mut [&mut Slot]| match access {
+            Access::Write => written.iter_mut().for_each(|slot| visit(slot)),
+            Access::Read => read.iter_mut().for_each(|slot| visit(slot)),
+        };
+        match self {
+            Self::Load { to, .. } | Self::Fresh { to } | Self::Guard { to, .. } => {
+                visit(&mut [to], &mut [])
+            }
+            Self::Move { to, from } => visit(&mut [to], &mut [from]),
+            Self::Build { to, fields: slots, .. }
+            | Self::Suspend { to, arguments: slots, .. }
+            | Self::Routine { to, arguments: slots, .. }
+            | Self::Mark { to, arguments: slots } => visit(&mut [to], &mut each(&mut *slots)),
+            Self::Call { to, arguments, .. } => visit(&mut each(to), &mut each(&mut *arguments)),
+            Self::Apply { to, function, arguments } => {
+                visit(&mut each(to), &mut each(arguments.iter_mut().chain([function])));
+            }
+            Self::Evaluate { slot }
+            | Self::Peek { slot, .. }
+            | Self::Return { from: slot }
+            | Self::Switch { subject: slot, .. }
+            | Self::Bind { variable: slot, .. }
+            | Self::Exclude { variable: slot, .. }
+            | Self::Commit { mark: slot }
+            | Self::Discharge { guard: slot } => visit(&mut [], &mut [slot]),
+            Self::Match { subject, fields, .. } | Self::Unpack { subject, fields } => {
+                visit(&mut each(&mut *fields), &mut [subject]);
+            }
+            Self::Arithmetic { to, left, right, .. } => {
+                visit(&mut [to], &mut each(right.slot().into_iter().chain([left])));
+            }
+            Self::Compare { left, right, .. } => {
+                visit(&mut [], &mut each(right.slot().into_iter().chain([left])));
+            }
+            Self::Unify { left, right } => visit(&mut [], &mut [left, right]),
+            Self::Pick { slots: PickSlots { subject, template, element, position }, .. } => {
+                visit(&mut [element, position], &mut [subject, template]);
+            }
+            Self::PickAgain { slots: PickSlots { subject, template, element, position } } => {
+                visit(&mut [element], &mut [subject, template, position]);
+            }
+            Self::Rest { to, subject, position } => visit(&mut [to], &mut [subject, position]),
+            Self::Jump { .. }
+            | Self::Try { .. }
+            | Self::Retry { .. }
+            | Self::Trust
+            | Self::Fail
+            | Self::Fallback => {}
+        }
+    }
+
     /// Visits every address that it can jump to.
     pub(crate) fn for_each_target(&mut self, mut visit: impl FnMut(&mut Address)) {
         match self {
@@ -254,4 +322,8 @@ impl Instruction {
                 | Self::Fail
         )
     }
+}
+
+fn each<'a>(slots: impl IntoIterator<Item = &'a mut Slot>) -> SmallVec<[&'a mut Slot; 8]> {
+    slots.into_iter().collect()
 }

@@ -1,5 +1,6 @@
 //! From the tree language to register code.
 
+mod allocate;
 mod assembler;
 mod branch;
 mod choice;
@@ -15,11 +16,14 @@ use crate::code::Slots;
 use crate::ir::{Expr, Local, Unit};
 use crate::optimize::Strictness;
 use crate::{
-    Arithmetic, Code, Entry, Instruction, Operand, ProcedureId, Routine, Slot, SlotSet, liveness,
+    Address, Arithmetic, Code, Entry, Instruction, Operand, ProcedureId, Routine, Slot, SlotSet,
+    liveness,
 };
 
 /// The most slots in one frame.
 const FRAME_LIMIT: usize = 20_000;
+/// Allocating slots takes quadratic time, so a procedure with more nodes reuses them as a stack.
+const MOST_ALLOCATED: usize = 300;
 
 pub fn generate(
     program: &Program,
@@ -36,6 +40,7 @@ pub fn generate(
         assembler: Assembler::default(),
         next_slot: 0,
         slot_count: 0,
+        naming: Naming::Stacked,
         span,
         miss: None,
     };
@@ -47,8 +52,7 @@ pub fn generate(
         entries.resize(generator.unit.procedures.len(), None);
         if entries[id].is_none() {
             let address = instructions.next_idx();
-            generator.procedure(id)?;
-            let (mut own, own_spans) = std::mem::take(&mut generator.assembler).finish(address);
+            let (mut own, own_spans) = generator.procedure(id, address)?;
             live.extend(liveness::live_slots(&mut own, address.index()));
             instructions.extend(own);
             spans.extend(own_spans);
@@ -81,9 +85,18 @@ struct Generator<'a> {
     slots: IndexVec<Local, Slot>,
     next_slot: usize,
     slot_count: usize,
+    naming: Naming,
     span: Span,
     /// Set while speculating: where to go rather than evaluate anything or fail.
     miss: Option<Label>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Naming {
+    /// A slot is used again once its expression is done.
+    Stacked,
+    /// Each value has a slot of its own, until `allocate` shares them out.
+    Unique,
 }
 
 /// Where the value of an expression goes.
@@ -100,19 +113,36 @@ enum Destination {
 }
 
 impl Generator<'_> {
-    fn procedure(&mut self, id: ProcedureId) -> Result<(), Diagnostic> {
+    fn procedure(
+        &mut self,
+        id: ProcedureId,
+        start: Address,
+    ) -> Result<(Vec<Instruction>, Vec<Span>), Diagnostic> {
         let procedure = &mut self.unit.procedures[id];
         let (parameters, body) =
             (procedure.parameters.clone(), std::mem::take(&mut procedure.body));
         let span = procedure.span;
         (self.span, self.next_slot, self.slot_count) = (span, 0, 0);
+        self.naming = if body.size() + parameters.len() <= MOST_ALLOCATED {
+            Naming::Unique
+        } else {
+            Naming::Stacked
+        };
         self.bind_all(&parameters);
         self.evaluate(&body, Destination::Return);
-        if self.slot_count <= FRAME_LIMIT {
-            return Ok(());
+        if self.slot_count > FRAME_LIMIT {
+            let message = format!("this needs more than {FRAME_LIMIT} variables at once");
+            return Err(
+                Diagnostic::error(span, message).with_help("split it into several functions")
+            );
         }
-        let message = format!("this needs more than {FRAME_LIMIT} variables at once");
-        Err(Diagnostic::error(span, message).with_help("split it into several functions"))
+        let (mut instructions, mut spans) = std::mem::take(&mut self.assembler).finish(start);
+        if self.naming == Naming::Unique {
+            self.slot_count =
+                allocate::allocate(&mut instructions, start, parameters.len(), self.slot_count);
+            allocate::remove_idle_moves(&mut instructions, &mut spans, start);
+        }
+        Ok((instructions, spans))
     }
 
     /// Evaluates to the root.
@@ -252,6 +282,9 @@ impl Generator<'_> {
     }
 
     fn temporary(&mut self) -> Slot {
+        if self.naming == Naming::Unique {
+            self.next_slot = self.slot_count;
+        }
         self.next_slot += 1;
         self.slot_count = self.slot_count.max(self.next_slot);
         Slot::new((self.next_slot - 1).min(FRAME_LIMIT))

@@ -269,6 +269,12 @@ impl Expr {
         self.for_each_child(|child| child.walk(visit));
     }
 
+    pub fn size(&self) -> usize {
+        let mut size = 0;
+        self.walk(&mut |_| size += 1);
+        size
+    }
+
     /// The locals that are bound outside, in order of first use.
     pub fn free_locals(&self) -> Vec<Local> {
         let mut seen = FxHashSet::default();

@@ -3,7 +3,8 @@
 
 use smallvec::SmallVec;
 
-use crate::{Instruction, Operand, Slot};
+use crate::code::Access;
+use crate::{Instruction, Slot};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SlotSet {
@@ -27,13 +28,13 @@ pub(crate) fn live_slots(instructions: &mut [Instruction], start: usize) -> Vec<
             if is_pick {
                 set.add_all(&live[index + 2]);
             }
-            for_each_written(instruction, |slot| set.remove(slot));
+            instruction.for_each_slot(Access::Write, |slot| set.remove(*slot));
             instruction.for_each_target(|target| {
                 if let Some(target) = target.index().checked_sub(start) {
                     set.add_all(&live[target]);
                 }
             });
-            for_each_read(instruction, |slot| set.add(slot));
+            instruction.for_each_slot(Access::Read, |slot| set.add(*slot));
             if set != live[index] {
                 live[index] = set;
                 has_grown = true;
@@ -41,77 +42,6 @@ pub(crate) fn live_slots(instructions: &mut [Instruction], start: usize) -> Vec<
         }
     }
     live
-}
-
-/// The slots that hold new values at the next instruction. A jump leaves them as they were.
-fn for_each_written(instruction: &Instruction, mut visit: impl FnMut(Slot)) {
-    match instruction {
-        Instruction::Load { to, .. }
-        | Instruction::Move { to, .. }
-        | Instruction::Fresh { to }
-        | Instruction::Build { to, .. }
-        | Instruction::Suspend { to, .. }
-        | Instruction::Call { to: Some(to), .. }
-        | Instruction::Apply { to: Some(to), .. }
-        | Instruction::Routine { to, .. }
-        | Instruction::Arithmetic { to, .. }
-        | Instruction::Rest { to, .. }
-        | Instruction::Mark { to, .. }
-        | Instruction::Guard { to, .. } => visit(*to),
-        Instruction::Match { fields, .. } | Instruction::Unpack { fields, .. } => {
-            fields.iter().copied().for_each(visit);
-        }
-        Instruction::Pick { slots, .. } => {
-            visit(slots.element);
-            visit(slots.position);
-        }
-        Instruction::PickAgain { slots } => visit(slots.element),
-        _ => {}
-    }
-}
-
-fn for_each_read(instruction: &Instruction, mut visit: impl FnMut(Slot)) {
-    match instruction {
-        Instruction::Move { from: slot, .. }
-        | Instruction::Evaluate { slot }
-        | Instruction::Peek { slot, .. }
-        | Instruction::Return { from: slot }
-        | Instruction::Match { subject: slot, .. }
-        | Instruction::Switch { subject: slot, .. }
-        | Instruction::Unpack { subject: slot, .. }
-        | Instruction::Bind { variable: slot, .. }
-        | Instruction::Exclude { variable: slot, .. }
-        | Instruction::Commit { mark: slot }
-        | Instruction::Discharge { guard: slot } => visit(*slot),
-        Instruction::Build { fields: slots, .. }
-        | Instruction::Suspend { arguments: slots, .. }
-        | Instruction::Call { arguments: slots, .. }
-        | Instruction::Routine { arguments: slots, .. }
-        | Instruction::Mark { arguments: slots, .. } => slots.iter().copied().for_each(visit),
-        Instruction::Apply { function, arguments, .. } => {
-            visit(*function);
-            arguments.iter().copied().for_each(visit);
-        }
-        Instruction::Arithmetic { left, right, .. } | Instruction::Compare { left, right, .. } => {
-            visit(*left);
-            if let Operand::Slot(right) = right {
-                visit(*right);
-            }
-        }
-        Instruction::Unify { left: first, right: second }
-        | Instruction::Rest { subject: first, position: second, .. } => {
-            visit(*first);
-            visit(*second);
-        }
-        Instruction::Pick { slots, .. } => {
-            visit(slots.subject);
-            visit(slots.template);
-        }
-        Instruction::PickAgain { slots } => {
-            [slots.subject, slots.template, slots.position].into_iter().for_each(visit);
-        }
-        _ => {}
-    }
 }
 
 impl SlotSet {
@@ -136,6 +66,10 @@ impl SlotSet {
         self.bits[word] |= 1 << (slot.index() % 64);
     }
 
+    pub(crate) fn contains(&self, slot: Slot) -> bool {
+        self.bits.get(slot.index() / 64).is_some_and(|word| word >> (slot.index() % 64) & 1 != 0)
+    }
+
     fn remove(&mut self, slot: Slot) {
         if let Some(word) = self.bits.get_mut(slot.index() / 64) {
             *word &= !(1 << (slot.index() % 64));
@@ -145,7 +79,7 @@ impl SlotSet {
         }
     }
 
-    fn add_all(&mut self, other: &Self) {
+    pub(crate) fn add_all(&mut self, other: &Self) {
         if self.bits.len() < other.bits.len() {
             self.bits.resize(other.bits.len(), 0);
         }

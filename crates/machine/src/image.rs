@@ -103,11 +103,14 @@ impl Image {
     /// Visits the slots that hold something in such a frame.
     #[inline]
     pub fn for_each_live(&self, pc: Pc, mut visit: impl FnMut(usize)) {
-        match pc.address() {
-            Some(address) => {
-                self.code.live[address].iter().for_each(|live| visit(slot(live).into()))
-            }
-            None => (HEADER..self.extent(pc)).for_each(visit),
+        let line = self.line(pc);
+        if let (Some(address), 33..) = (pc.address(), line.extent) {
+            return self.code.live[address].iter().for_each(|live| visit(slot(live).into()));
+        }
+        let mut live = line.live;
+        while live != 0 {
+            visit(live.trailing_zeros() as usize);
+            live &= live - 1;
         }
     }
 

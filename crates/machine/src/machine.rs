@@ -14,11 +14,12 @@ use std::sync::Arc;
 use acrwl_program::Answer;
 
 pub use self::choice::{Choice, Spent, Weight};
+pub use self::fast::{Runner, runner};
 pub use self::fault::Fault;
 pub use self::frame::Link;
-use crate::image::{Image, Special};
+use crate::image::{Image, Line, Special};
 use crate::job::Job;
-use crate::memory::Memory;
+use crate::memory::{Memory, Place};
 use crate::store::{Store, Visits};
 use crate::theory::SeenForms;
 use crate::word::{Pc, Word};
@@ -29,6 +30,8 @@ pub const TICK: i64 = 2048;
 
 pub struct Machine {
     pub image: Arc<Image>,
+    /// The first line of that image.
+    lines: Place<Line>,
     pub options: Options,
     pub store: Store,
     pub pc: Pc,
@@ -54,11 +57,15 @@ pub struct Machine {
     pub fuel: i64,
     ticks: u64,
     collections: u64,
+    /// The ticks, and the top of the heap, after the latest collection.
+    last_collection: (u64, usize),
     /// The bytes that it may use.
     pub allowance: usize,
     /// Where sealing has stopped for an evaluation.
     pub visits: Visits,
     pub seen_forms: Vec<SeenForms>,
+    /// What one part of the inner loop hands to another.
+    operand: Word,
     /// What a task has to tell the driver.
     pub signal: Option<Signal>,
 }
@@ -101,6 +108,7 @@ impl Machine {
     pub fn new(image: &Arc<Image>, options: Options, bounds: Spent) -> Self {
         let mut machine = Self {
             image: Arc::clone(image),
+            lines: Place::first(&image.lines),
             options,
             store: image.new_store(),
             pc: Special::Exhausted.pc(),
@@ -118,9 +126,11 @@ impl Machine {
             fuel: TICK,
             ticks: 0,
             collections: 0,
+            last_collection: (0, 0),
             allowance: options.max_memory / 8 * 7,
             visits: Visits::new(),
             seen_forms: Vec::new(),
+            operand: Word::ZERO,
             signal: None,
         };
         machine.reserve_stack();
@@ -132,7 +142,7 @@ impl Machine {
     pub fn run(&mut self) -> Signal {
         let image = Arc::clone(&self.image);
         loop {
-            fast::run(self, &image);
+            fast::run(self);
             if self.fuel <= 0 {
                 return self.tick();
             }
@@ -161,7 +171,7 @@ impl Machine {
         self.fuel += ticks * TICK;
         self.ticks += ticks as u64;
         self.reserve_stack();
-        if self.memory() > self.allowance && !self.collect() {
+        if (self.memory() > self.allowance || self.is_worth_compacting()) && !self.collect() {
             return Signal::Stopped(Stop::OutOfMemory);
         }
         self.spend_steps((ticks * TICK) as u64);

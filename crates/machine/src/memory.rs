@@ -6,6 +6,8 @@
 //! 1. Every index is within the capacity. Addresses come from allocation, slots from the compiler.
 //! 2. A word is read as a [`Word`] only after it was written.
 //! 3. A [`Cursor`] is not used after its memory has been resized.
+//! 4. A [`Place`] stays within its items, and does not outlive them.
+//! 5. [`never`] is not reached.
 #![allow(unsafe_code)]
 
 use std::mem::MaybeUninit;
@@ -104,21 +106,22 @@ impl Cursor {
         unsafe { self.checked(offset, 1).write(MaybeUninit::new(word)) }
     }
 
-    /// Copies at least `count` words and at most three more, written or not. The target is in
-    /// another memory, or at least `count` words further on.
+    /// Copies `count` words, but at least `LEAST`, written or not. The target is in another memory,
+    /// or at least `count` words further on.
     #[inline(always)]
-    pub fn copy_few(self, target: Self, count: usize) {
-        let mut done = 0;
-        loop {
-            for offset in done..done + 4 {
-                // SAFETY: promises 1 and 3. The read is volatile to keep it one word wide, since a
-                // wider one would have to wait for the writes that it spans.
-                unsafe { target.checked(offset, 1).write(self.checked(offset, 1).read_volatile()) }
-            }
-            done += 4;
-            if done >= count {
-                break;
-            }
+    pub fn copy_few<const LEAST: usize>(self, target: Self, count: usize) {
+        // SAFETY: promises 1 and 3. The read is volatile to keep it one word wide, since a wider
+        // one would have to wait for the writes that it spans.
+        let copy = |offset| unsafe {
+            target.checked(offset, 1).write(self.checked(offset, 1).read_volatile());
+        };
+        (0..LEAST).for_each(copy);
+        let mut done = LEAST;
+        while done < count {
+            copy(done);
+            done += 1;
+            // Unrolling would cost more than so short a loop gains.
+            std::hint::black_box(());
         }
     }
 
@@ -149,4 +152,51 @@ pub fn fetch<T>(items: &[T], pc: Pc) -> &T {
     debug_assert!(offset < size_of_val(items) && offset.is_multiple_of(size_of::<T>()));
     // SAFETY: the loader makes every `Pc` from the index of an item.
     unsafe { &*items.as_ptr().byte_add(offset) }
+}
+
+/// One of the items that [`fetch`] reads, small enough to live in a register.
+pub struct Place<T>(*const T);
+
+impl<T> Clone for Place<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Place<T> {}
+
+// SAFETY: it is a shared reference in all but its lifetime.
+unsafe impl<T: Sync> Send for Place<T> {}
+// SAFETY: the same.
+unsafe impl<T: Sync> Sync for Place<T> {}
+
+impl<T> Place<T> {
+    #[inline(always)]
+    pub fn first(items: &[T]) -> Self {
+        Self(items.as_ptr())
+    }
+
+    /// Of the first place.
+    #[inline(always)]
+    pub fn at(self, pc: Pc) -> Self {
+        Self(self.0.wrapping_byte_add(pc.0 as usize))
+    }
+
+    #[inline(always)]
+    pub fn next(self) -> Self {
+        Self(self.0.wrapping_add(1))
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> &T {
+        // SAFETY: promise 4.
+        unsafe { &*self.0 }
+    }
+}
+
+/// For a line whose operation is not the one that its runner was chosen for.
+#[inline(always)]
+pub fn never() -> ! {
+    // SAFETY: promise 5. A build with debug assertions checks it.
+    unsafe { std::hint::unreachable_unchecked() }
 }

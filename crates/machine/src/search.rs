@@ -23,7 +23,7 @@ const TURN: u32 = 32;
 /// What it gets after a turn of the other that left a choice waiting.
 const SHARE: u32 = 3;
 /// The same, if that turn never came back to where it started.
-const SHARE_WHEN_LOST: u32 = 12;
+const SHARE_WHEN_LOST: u32 = 8;
 
 /// The search for the answers of one goal.
 pub struct Solver {

@@ -21,7 +21,7 @@ use acrwl_axioms::{Canonicalizer, Theories, Theory};
 pub use self::cell::{Taint, TrailEntry};
 pub use self::collection::Words;
 pub use self::compact::{Marker, Relocation};
-pub use self::pattern::Occurrence;
+pub use self::pattern::{FEW_CANDIDATES, Occurrence};
 pub use self::seal::{Effort, Sealed, Visit, Visits};
 pub use self::transfer::{Exporter, Trust};
 use crate::memory::Memory;

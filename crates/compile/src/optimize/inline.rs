@@ -42,9 +42,7 @@ struct Facts {
 
 impl Facts {
     fn of(body: &Expr) -> Self {
-        let mut size = 0;
-        body.walk(&mut |_| size += 1);
-        Self { size, is_inlined: false }
+        Self { size: body.size(), is_inlined: false }
     }
 }
 

@@ -1,9 +1,10 @@
 //! The form in which the fast loop reads instructions.
 
-use acrwl_compile::Address;
+use acrwl_compile::{Address, PickMode, PickSlots};
 use rustc_hash::FxHashMap;
 
-use crate::word::{Head, Pc, State, Word};
+use crate::machine::{Link, Runner, runner};
+use crate::word::{Head, Pc, State, Symbol, Word};
 
 /// The words of a frame before its first slot.
 pub const HEADER: usize = 2;
@@ -16,11 +17,15 @@ pub fn slot(slot: acrwl_compile::Slot) -> Slot {
 }
 
 #[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
+#[repr(C)]
 pub struct Line {
+    pub runner: Runner,
     pub op: Op,
+    pub pc: Pc,
     /// Where to go for an operand that is a variable, or that must not be evaluated.
     pub miss: Pc,
+    /// A bit for each word of the frame that holds something, if they all fit.
+    pub live: u32,
     /// The header and the slots up to the last live one.
     pub extent: u16,
     /// Whether a suspension among the operands is evaluated.
@@ -31,220 +36,78 @@ pub struct Line {
 /// to the instruction itself.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
+#[rustfmt::skip]
 pub enum Op {
     /// There is no common case.
     Slow,
-    Load {
-        to: Slot,
-        value: Word,
-    },
-    Move {
-        to: Slot,
-        from: Slot,
-    },
-    Build1 {
-        to: Slot,
-        fields: [Slot; 1],
-        head: Head,
-    },
-    Build2 {
-        to: Slot,
-        fields: [Slot; 2],
-        head: Head,
-    },
-    Build {
-        to: Slot,
-        head: Head,
-        fields: Few,
-    },
-    Suspend1 {
-        to: Slot,
-        arguments: [Slot; 1],
-        state: State,
-    },
-    Suspend2 {
-        to: Slot,
-        arguments: [Slot; 2],
-        state: State,
-    },
-    Suspend3 {
-        to: Slot,
-        arguments: [Slot; 3],
-        state: State,
-    },
-    Suspend {
-        to: Slot,
-        entry: Pc,
-        arguments: Few,
-    },
+    Load { to: Slot, value: Word },
+    Move { to: Slot, from: Slot },
+    /// Evaluating in full, of a value that is ground already.
+    MoveGround { to: Slot, from: Slot },
+    Fresh { to: Slot },
+    Build1 { to: Slot, fields: [Slot; 1], head: Head },
+    Build2 { to: Slot, fields: [Slot; 2], head: Head },
+    Build { to: Slot, head: Head, fields: Few },
+    Suspend1 { to: Slot, arguments: [Slot; 1], state: State },
+    Suspend2 { to: Slot, arguments: [Slot; 2], state: State },
+    Suspend3 { to: Slot, arguments: [Slot; 3], state: State },
+    Suspend { to: Slot, entry: Pc, arguments: Few },
 
-    Evaluate {
-        slot: Slot,
-    },
-    Jump {
-        target: Pc,
-    },
-    Call1 {
-        to: Slot,
-        arguments: [Slot; 1],
-        entry: Pc,
-    },
-    Call2 {
-        to: Slot,
-        arguments: [Slot; 2],
-        entry: Pc,
-    },
-    Call3 {
-        to: Slot,
-        arguments: [Slot; 3],
-        entry: Pc,
-    },
-    Call {
-        to: Slot,
-        entry: Pc,
-        arguments: Few,
-    },
-    TailCall1 {
-        arguments: [Slot; 1],
-        entry: Pc,
-    },
-    TailCall2 {
-        arguments: [Slot; 2],
-        entry: Pc,
-    },
-    TailCall3 {
-        arguments: [Slot; 3],
-        entry: Pc,
-    },
-    TailCall {
-        entry: Pc,
-        arguments: Few,
-    },
-    Apply {
-        to: Option<Slot>,
-        function: Slot,
-        arguments: Few,
-    },
-    Return {
-        from: Slot,
-    },
-    ReturnConstant {
-        value: Word,
-    },
-    ReturnBuild1 {
-        fields: [Slot; 1],
-        head: Head,
-    },
-    ReturnBuild2 {
-        fields: [Slot; 2],
-        head: Head,
-    },
+    Evaluate { slot: Slot },
+    Jump { target: Pc },
+    Call1 { arguments: [Slot; 1], entry: Pc, link: Link },
+    Call2 { arguments: [Slot; 2], entry: Pc, link: Link },
+    Call3 { arguments: [Slot; 3], entry: Pc, link: Link },
+    Call { to: Slot, entry: Pc, arguments: Few },
+    /// A tail call leaves out the last arguments if they are in their places already.
+    TailCall0 { entry: Pc },
+    TailCall1 { arguments: [Slot; 1], entry: Pc },
+    TailCall2 { arguments: [Slot; 2], entry: Pc },
+    TailCall3 { arguments: [Slot; 3], entry: Pc },
+    TailCall { entry: Pc, arguments: Few },
+    Apply { to: Option<Slot>, function: Slot, arguments: Few },
+    Return { from: Slot },
+    ReturnConstant { value: Word },
+    ReturnBuild1 { fields: [Slot; 1], head: Head },
+    ReturnBuild2 { fields: [Slot; 2], head: Head },
 
-    Match0 {
-        subject: Slot,
-        mismatch: Pc,
-        value: Word,
-    },
-    Match1 {
-        subject: Slot,
-        fields: [Slot; 1],
-        head: Head,
-        mismatch: Pc,
-    },
-    Match2 {
-        subject: Slot,
-        fields: [Slot; 2],
-        head: Head,
-        mismatch: Pc,
-    },
-    Match3 {
-        subject: Slot,
-        fields: [Slot; 3],
-        head: Head,
-        mismatch: Pc,
-    },
+    Match0 { subject: Slot, mismatch: Pc, value: Word },
+    Match1 { subject: Slot, fields: [Slot; 1], head: Head, mismatch: Pc },
+    Match2 { subject: Slot, fields: [Slot; 2], head: Head, mismatch: Pc },
+    Match3 { subject: Slot, fields: [Slot; 3], head: Head, mismatch: Pc },
+    Match4 { subject: Slot, fields: [Slot; 4], head: Head, mismatch: Pc },
+    Match5 { subject: Slot, fields: [Slot; 5], head: Head, mismatch: Pc },
     /// An algebraic constructor, whose fields mean nothing by themselves.
-    MatchRoot {
-        subject: Slot,
-        head: Head,
-        mismatch: Pc,
-    },
-    Switch {
-        subject: Slot,
-        table: u32,
-    },
-    Unpack {
-        subject: Slot,
-        fields: Few,
-    },
+    MatchRoot { subject: Slot, head: Head, mismatch: Pc },
+    Switch { subject: Slot, table: u32 },
+    Unpack { subject: Slot, fields: Few },
 
-    Add {
-        to: Slot,
-        operands: [Slot; 2],
-    },
-    Subtract {
-        to: Slot,
-        operands: [Slot; 2],
-    },
-    Multiply {
-        to: Slot,
-        operands: [Slot; 2],
-    },
-    Divide {
-        to: Slot,
-        operands: [Slot; 2],
-    },
-    Modulo {
-        to: Slot,
-        operands: [Slot; 2],
-    },
-    AddInt {
-        to: Slot,
-        left: Slot,
-        right: Word,
-    },
-    MultiplyInt {
-        to: Slot,
-        left: Slot,
-        right: i32,
-    },
+    Add { to: Slot, operands: [Slot; 2] },
+    Subtract { to: Slot, operands: [Slot; 2] },
+    Multiply { to: Slot, operands: [Slot; 2] },
+    Divide { to: Slot, operands: [Slot; 2] },
+    Modulo { to: Slot, operands: [Slot; 2] },
+    AddInt { to: Slot, left: Slot, right: Word },
+    MultiplyInt { to: Slot, left: Slot, right: i32 },
     /// The divisor is positive, here and in `ModuloInt`.
-    DivideInt {
-        to: Slot,
-        left: Slot,
-        right: i32,
-    },
-    ModuloInt {
-        to: Slot,
-        left: Slot,
-        right: i32,
-    },
+    DivideInt { to: Slot, left: Slot, right: i32 },
+    ModuloInt { to: Slot, left: Slot, right: i32 },
     /// Any comparison with a number: the word is at most `width` above `low`, wrapping round.
-    InRange {
-        left: Slot,
-        otherwise: Pc,
-        low: u64,
-        width: u64,
-    },
-    /// Goes to `yes` if the first is less than the second. So does `Greater`, the other way.
-    Less {
-        operands: [Slot; 2],
-        yes: Pc,
-        no: Pc,
-    },
-    Greater {
-        operands: [Slot; 2],
-        yes: Pc,
-        no: Pc,
-    },
-    Equal {
-        operands: [Slot; 2],
-        yes: Pc,
-        no: Pc,
-    },
-    Unify {
-        operands: [Slot; 2],
-    },
+    InRange { left: Slot, otherwise: Pc, low: u64, width: u64 },
+    /// These three go on if the comparison comes out as expected.
+    Less { operands: [Slot; 2], expected: bool, otherwise: Pc },
+    Greater { operands: [Slot; 2], expected: bool, otherwise: Pc },
+    Equal { operands: [Slot; 2], expected: bool, otherwise: Pc },
+    Unify { operands: [Slot; 2] },
+
+    Try { alternative: Pc },
+    Retry { alternative: Pc },
+    Trust,
+    Fail,
+    Bind { variable: Slot, arity: u8, root: Word },
+    Pick { mode: PickMode, cons: Symbol, slots: PickSlots },
+    PickAgain { slots: PickSlots },
+    Rest { to: Slot, subject: Slot, position: Slot },
 }
 
 /// The slots of an instruction that has no form for their exact number.
@@ -265,14 +128,40 @@ impl Few {
 
 /// Where a `Switch` sends each root.
 pub struct Table {
-    pub targets: FxHashMap<Word, Pc>,
-    pub otherwise: Pc,
+    targets: Targets,
+    otherwise: Pc,
+}
+
+enum Targets {
+    /// For the symbols from this one on.
+    Constructors(Symbol, Box<[Pc]>),
+    Literals(FxHashMap<Word, Pc>),
 }
 
 impl Table {
+    pub fn new(cases: Vec<(Word, Pc)>, otherwise: Pc) -> Self {
+        if cases.iter().any(|(root, _)| root.is_int() || root.is(Symbol::CHAR)) {
+            return Self { targets: Targets::Literals(cases.into_iter().collect()), otherwise };
+        }
+        let symbols = cases.iter().map(|(root, _)| root.symbol());
+        let first = symbols.clone().min().unwrap_or(Symbol::FIRST_CONSTRUCTOR);
+        let mut targets =
+            vec![otherwise; symbols.max().unwrap_or(first).index() + 1 - first.index()];
+        for (root, target) in cases {
+            targets[root.symbol().index() - first.index()] = target;
+        }
+        Self { targets: Targets::Constructors(first, targets.into()), otherwise }
+    }
+
     #[inline(always)]
     pub fn target(&self, value: Word) -> Pc {
-        self.targets.get(&value.root()).copied().unwrap_or(self.otherwise)
+        let target = match &self.targets {
+            Targets::Constructors(first, targets) => {
+                targets.get(value.symbol().index().wrapping_sub(first.index()))
+            }
+            Targets::Literals(targets) => targets.get(&value),
+        };
+        target.copied().unwrap_or(self.otherwise)
     }
 }
 
@@ -300,7 +189,15 @@ impl Special {
     pub fn line(self) -> Line {
         let slots =
             if matches!(self, Self::Tasks | Self::RetryTasks) { Self::TASK_SLOTS } else { 0 };
-        Line { op: Op::Slow, miss: Pc::FAIL, extent: (HEADER + slots) as u16, evaluates: false }
+        Line {
+            runner: runner(&Op::Slow, &Op::Slow),
+            op: Op::Slow,
+            pc: self.pc(),
+            miss: Pc::FAIL,
+            live: ((1 << slots) - 1) << HEADER,
+            extent: (HEADER + slots) as u16,
+            evaluates: false,
+        }
     }
 }
 
@@ -337,4 +234,4 @@ impl Pc {
     }
 }
 
-const _: () = assert!(size_of::<Line>() == 32);
+const _: () = assert!(size_of::<Line>() == 48);

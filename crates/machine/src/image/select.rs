@@ -1,14 +1,17 @@
 //! Chooses the fast form of each instruction.
 
-use acrwl_compile::{Address, Arithmetic, Comparison, Instruction, Miss, Operand, Test};
+use acrwl_compile::{Address, Arithmetic, Comparison, Instruction, Miss, Operand, Routine, Test};
 
 use super::{Few, HEADER, Image, Line, Op, Slot, Table, slot};
+use crate::machine::{Link, runner};
+use crate::symbols::Symbols;
 use crate::word::{Head, Pc, State, Word};
 
 pub(super) fn select(image: &mut Image) {
     let (mut lines, mut tables) = (Vec::new(), Vec::new());
     for (address, instruction) in image.code.instructions.iter_enumerated() {
         let op = Selector { image, address, tables: &mut tables }.op(instruction);
+        let op = op.unwrap_or(Op::Slow);
         let (miss, evaluates) = match *instruction {
             Instruction::Match { unbound, .. } | Instruction::Switch { unbound, .. } => {
                 (unbound, true)
@@ -21,8 +24,20 @@ pub(super) fn select(image: &mut Image) {
             // These have more to do for a variable than to jump.
             _ => (address, true),
         };
-        let extent = (HEADER + image.code.live[address].end()) as u16;
-        lines.push(Line { op: op.unwrap_or(Op::Slow), miss: Pc::of(miss), extent, evaluates });
+        let live = &image.code.live[address];
+        let bits = live.iter().map(|live| 1_u32.checked_shl(slot(live).into()).unwrap_or(0));
+        lines.push(Line {
+            runner: runner(&op, &Op::Slow),
+            op,
+            pc: Pc::of(address),
+            miss: Pc::of(miss),
+            live: bits.sum(),
+            extent: (HEADER + live.end()) as u16,
+            evaluates,
+        });
+    }
+    for index in 1..lines.len() {
+        lines[index - 1].runner = runner(&lines[index - 1].op, &lines[index].op);
     }
     image.lines.extend(lines);
     image.tables = tables;
@@ -40,6 +55,7 @@ impl Selector<'_> {
         Some(match *instruction {
             Instruction::Load { to, constant } => self.load(to, image.constant(constant)),
             Instruction::Move { to, from } => Op::Move { to: slot(to), from: slot(from) },
+            Instruction::Fresh { to } => Op::Fresh { to: slot(to) },
             Instruction::Build { to, shape, ref fields } => {
                 self.build(to, image.head(shape, fields.len()), few(fields)?)
             }
@@ -49,21 +65,33 @@ impl Selector<'_> {
             Instruction::Evaluate { slot: subject } | Instruction::Peek { slot: subject, .. } => {
                 Op::Evaluate { slot: slot(subject) }
             }
-            Instruction::Call { to, procedure, ref arguments } => {
-                call(to.map(slot), image.entry(procedure), few(arguments)?)
+            Instruction::Call { to: Some(to), procedure, ref arguments } => {
+                self.call(slot(to), image.entry(procedure), few(arguments)?)
             }
+            Instruction::Call { to: None, procedure, ref arguments } => {
+                let is_moved = |&index: &usize| arguments[index].index() != index;
+                let moved = (0..arguments.len()).rfind(is_moved).map_or(0, |last| last + 1);
+                // A longer copy writes some slots more, which must not hold arguments.
+                let moved = if moved <= 3 { moved } else { arguments.len() };
+                tail_call(image.entry(procedure), few(&arguments[..moved])?)
+            }
+            Instruction::Routine {
+                to,
+                routine: Routine::Normalize | Routine::Ground,
+                ref arguments,
+            } => Op::MoveGround { to: slot(to), from: slot(arguments[0]) },
             Instruction::Apply { to, function, ref arguments } => {
                 Op::Apply { to: to.map(slot), function: slot(function), arguments: few(arguments)? }
             }
             Instruction::Return { from } => Op::Return { from: slot(from) },
-            Instruction::Jump { target } => Op::Jump { target: self.destination(target) },
+            Instruction::Jump { target } => self.jump(self.destination(target))?,
             Instruction::Match { subject, test, ref fields, mismatch, .. } => {
                 self.test(slot(subject), test, few(fields)?, self.destination(mismatch))?
             }
             Instruction::Switch { subject, ref cases, otherwise, .. } => {
                 let case = |&(test, target)| (image.root(test), self.destination(target));
-                let targets = cases.iter().map(case).collect();
-                self.tables.push(Table { targets, otherwise: self.destination(otherwise) });
+                let cases = cases.iter().map(case).collect();
+                self.tables.push(Table::new(cases, self.destination(otherwise)));
                 Op::Switch { subject: slot(subject), table: self.tables.len() as u32 - 1 }
             }
             Instruction::Unpack { subject, ref fields } => {
@@ -73,12 +101,47 @@ impl Selector<'_> {
                 arithmetic(operation, slot(to), slot(left), right)?
             }
             Instruction::Compare { comparison, left, right, otherwise, .. } => {
-                let (yes, no) = (self.destination(self.address + 1), self.destination(otherwise));
-                compare(comparison, slot(left), right, yes, no)
+                compare(comparison, slot(left), right, self.destination(otherwise))
             }
             Instruction::Unify { left, right } => Op::Unify { operands: [slot(left), slot(right)] },
+            Instruction::Bind { variable, test } => {
+                let root = image.root(test);
+                let arity = if root.is_pointer() { image.symbols[root.symbol()].arity } else { 0 };
+                Op::Bind { variable: slot(variable), arity: arity.try_into().ok()?, root }
+            }
+            Instruction::Pick { cons, mode, slots } => {
+                Op::Pick { cons: Symbols::of(cons), mode, slots }
+            }
+            Instruction::PickAgain { slots } => Op::PickAgain { slots },
+            Instruction::Rest { to, subject, position } => {
+                Op::Rest { to: slot(to), subject: slot(subject), position: slot(position) }
+            }
+            Instruction::Try { alternative } => Op::Try { alternative: Pc::of(alternative) },
+            Instruction::Retry { alternative } => Op::Retry { alternative: Pc::of(alternative) },
+            Instruction::Trust => Op::Trust,
+            Instruction::Fail => Op::Fail,
             _ => return None,
         })
+    }
+
+    /// A jump to the end of a branch may as well be that end.
+    fn jump(&mut self, target: Pc) -> Option<Op> {
+        match &self.image.code.instructions[target.address()?] {
+            end @ (Instruction::Fail
+            | Instruction::Return { .. }
+            | Instruction::Call { to: None, .. }) => self.op(end),
+            _ => Some(Op::Jump { target }),
+        }
+    }
+
+    fn call(&self, to: Slot, entry: Pc, arguments: Few) -> Op {
+        let link = Link::to(Pc::of(self.address + 1), to);
+        match *arguments.as_slice() {
+            [a] => Op::Call1 { arguments: [a], entry, link },
+            [a, b] => Op::Call2 { arguments: [a, b], entry, link },
+            [a, b, c] => Op::Call3 { arguments: [a, b, c], entry, link },
+            _ => Op::Call { to, entry, arguments },
+        }
     }
 
     fn load(&self, to: acrwl_compile::Slot, value: Word) -> Op {
@@ -110,6 +173,8 @@ impl Selector<'_> {
             [a] => Op::Match1 { subject, fields: [a], head, mismatch },
             [a, b] => Op::Match2 { subject, fields: [a, b], head, mismatch },
             [a, b, c] => Op::Match3 { subject, fields: [a, b, c], head, mismatch },
+            [a, b, c, d] => Op::Match4 { subject, fields: [a, b, c, d], head, mismatch },
+            [a, b, c, d, e] => Op::Match5 { subject, fields: [a, b, c, d, e], head, mismatch },
             _ => return None,
         })
     }
@@ -149,16 +214,13 @@ fn suspend(to: Slot, entry: Pc, arguments: Few) -> Op {
     }
 }
 
-fn call(to: Option<Slot>, entry: Pc, arguments: Few) -> Op {
-    match (to, arguments.as_slice()) {
-        (Some(to), &[a]) => Op::Call1 { to, arguments: [a], entry },
-        (Some(to), &[a, b]) => Op::Call2 { to, arguments: [a, b], entry },
-        (Some(to), &[a, b, c]) => Op::Call3 { to, arguments: [a, b, c], entry },
-        (Some(to), _) => Op::Call { to, entry, arguments },
-        (None, &[a]) => Op::TailCall1 { arguments: [a], entry },
-        (None, &[a, b]) => Op::TailCall2 { arguments: [a, b], entry },
-        (None, &[a, b, c]) => Op::TailCall3 { arguments: [a, b, c], entry },
-        (None, _) => Op::TailCall { entry, arguments },
+fn tail_call(entry: Pc, arguments: Few) -> Op {
+    match *arguments.as_slice() {
+        [] => Op::TailCall0 { entry },
+        [a] => Op::TailCall1 { arguments: [a], entry },
+        [a, b] => Op::TailCall2 { arguments: [a, b], entry },
+        [a, b, c] => Op::TailCall3 { arguments: [a, b, c], entry },
+        _ => Op::TailCall { entry, arguments },
     }
 }
 
@@ -185,7 +247,7 @@ fn arithmetic(operation: Arithmetic, to: Slot, left: Slot, right: Operand) -> Op
     })
 }
 
-fn compare(comparison: Comparison, left: Slot, right: Operand, yes: Pc, no: Pc) -> Op {
+fn compare(comparison: Comparison, left: Slot, right: Operand, otherwise: Pc) -> Op {
     let right = match right {
         Operand::Slot(right) => slot(right),
         Operand::Int(right) => {
@@ -199,16 +261,16 @@ fn compare(comparison: Comparison, left: Slot, right: Operand, yes: Pc, no: Pc) 
                 Comparison::GreaterOrEqual => (word, i64::MAX),
             };
             let (low, width) = (low as u64, high.wrapping_sub(low) as u64);
-            return Op::InRange { left, otherwise: no, low, width };
+            return Op::InRange { left, otherwise, low, width };
         }
     };
     let operands = [left, right];
     match comparison {
-        Comparison::Equal => Op::Equal { operands, yes, no },
-        Comparison::NotEqual => Op::Equal { operands, yes: no, no: yes },
-        Comparison::Less => Op::Less { operands, yes, no },
-        Comparison::GreaterOrEqual => Op::Less { operands, yes: no, no: yes },
-        Comparison::Greater => Op::Greater { operands, yes, no },
-        Comparison::LessOrEqual => Op::Greater { operands, yes: no, no: yes },
+        Comparison::Equal => Op::Equal { operands, expected: true, otherwise },
+        Comparison::NotEqual => Op::Equal { operands, expected: false, otherwise },
+        Comparison::Less => Op::Less { operands, expected: true, otherwise },
+        Comparison::GreaterOrEqual => Op::Less { operands, expected: false, otherwise },
+        Comparison::Greater => Op::Greater { operands, expected: true, otherwise },
+        Comparison::LessOrEqual => Op::Greater { operands, expected: false, otherwise },
     }
 }

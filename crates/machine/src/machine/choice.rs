@@ -46,6 +46,12 @@ impl Spent {
     pub const UNBOUNDED: Self = Self { depth: u32::MAX, picks: u32::MAX, steps: u64::MAX };
     /// As bounds, these make the machine signal its first choice.
     pub const NO_CHOICE: Self = Self { depth: 0, picks: 0, steps: u64::MAX };
+
+    /// A copy that reads each part by itself. One wide read would wait for the narrow writes.
+    #[inline(always)]
+    fn by_parts(&self) -> Self {
+        Self { depth: self.depth, picks: self.picks, steps: self.steps }
+    }
 }
 
 impl Machine {
@@ -98,13 +104,13 @@ impl Machine {
     }
 
     /// Freezes the first `extent` words of the frame for the alternative, and goes on in a copy.
-    #[inline]
+    #[inline(always)]
     pub fn open_choice(&mut self, alternative: Pc, extent: usize) {
         self.push_choice(alternative, extent);
         self.thaw(extent);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_choice(&mut self, alternative: Pc, extent: usize) {
         self.frozen = self.frame + extent;
         self.choices.push(Choice {
@@ -114,7 +120,7 @@ impl Machine {
             heap: self.store.top as u32,
             trail: self.store.trail.len() as u32,
             decisions: self.store.decisions,
-            spent: self.spent,
+            spent: self.spent.by_parts(),
             taint: self.store.taint,
             constraints: self.constraints,
             serial: self.choices_made,
@@ -124,13 +130,13 @@ impl Machine {
         self.store.set_choice_top(self.store.top);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn newest_choice(&mut self) -> &mut Choice {
         self.choices.last_mut().expect("the oldest choice stays")
     }
 
     /// Goes to the newest alternative. Its first line either drops the choice or thaws the frame.
-    #[inline]
+    #[inline(always)]
     pub fn backtrack(&mut self) {
         let choice = *self.newest_choice();
         self.store.undo_to(choice.trail as usize);
@@ -138,12 +144,19 @@ impl Machine {
             self.store.top = self.store.boundary;
         }
         (self.store.decisions, self.store.taint) = (choice.decisions, Taint::DECIDED);
-        (self.spent, self.constraints) = (choice.spent, choice.constraints);
+        (self.spent, self.constraints) = (choice.spent.by_parts(), choice.constraints);
         (self.frame, self.pc) = (choice.frame as usize, choice.alternative);
     }
 
+    /// For an alternative that has another after it.
+    #[inline(always)]
+    pub(super) fn retry(&mut self, alternative: Pc) {
+        self.newest_choice().alternative = alternative;
+        self.thaw(self.image.extent(self.pc));
+    }
+
     /// For the last alternative, which takes the frame over.
-    #[inline]
+    #[inline(always)]
     pub(super) fn drop_choice(&mut self) {
         self.choices.pop();
         self.refresh_from_newest_choice();
@@ -167,7 +180,7 @@ impl Machine {
         self.cut_to(self.choices.len() - needless.count());
     }
 
-    #[inline]
+    #[inline(always)]
     fn refresh_from_newest_choice(&mut self) {
         let Choice { frozen, heap, .. } = *self.newest_choice();
         self.frozen = frozen as usize;

@@ -1,7 +1,7 @@
 //! When to collect garbage, and where the roots are.
 
 use super::frame::Chain;
-use super::{Choice, Machine};
+use super::{Choice, Machine, TICK};
 use crate::Collection;
 use crate::store::{HEAP_SLACK, Marker, Relocation};
 use crate::word::{Pc, Word};
@@ -9,6 +9,8 @@ use crate::word::{Pc, Word};
 const WORD: usize = size_of::<Word>();
 /// The least room after a collection, in words. A small one stays in the processor's cache.
 const LEAST_ROOM: usize = 1 << 19;
+/// Up to this, room is cheap enough to make collections rare.
+const AMPLE_ROOM: usize = 1 << 22;
 /// An address has 32 bits, and a task may allocate far past the limit.
 const MOST_WORDS: usize = 3 << 30;
 
@@ -67,6 +69,15 @@ impl Machine {
         self.set_room(LEAST_ROOM.min(self.allowance / WORD / 4));
     }
 
+    /// A program that reads much and allocates little gains from having its data packed, and its
+    /// evaluated suspensions skipped. After this long a collection costs next to nothing.
+    pub(super) fn is_worth_compacting(&self) -> bool {
+        let (ticks, top) = self.last_collection;
+        let size = self.store.top + self.frame + self.choices.len() * 8 + self.store.trail.len();
+        self.store.top > top + top / 8
+            && (self.ticks - ticks) * TICK as u64 > 8 * (size as u64 + 4096)
+    }
+
     /// False if what is left leaves too little room to go on.
     #[cold]
     pub(super) fn collect(&mut self) -> bool {
@@ -82,13 +93,15 @@ impl Machine {
         }
         relocation.apply(&mut self.store);
         self.collections += 1;
+        self.last_collection = (self.ticks, self.store.top);
 
         // The marks of the next collection need room too.
         let allowed = (self.allowance.saturating_sub(self.memory_beside_heap()) / WORD / 16 * 15)
             .min(MOST_WORDS);
         let traced = self.store.top - self.image.fixed.len() + self.frame + self.choices.len() * 8;
         let available = allowed.saturating_sub(self.store.top);
-        self.set_room((traced * 3 / 2).max(LEAST_ROOM).min(available / 4 * 3));
+        let wanted = (traced * 3 / 2).max((traced * 8).clamp(LEAST_ROOM, AMPLE_ROOM));
+        self.set_room(wanted.min(available / 4 * 3));
         available > traced / 8 && self.frame < MOST_WORDS
     }
 

@@ -110,10 +110,7 @@ impl Machine {
                 self.charge(Weight::Rule)?;
                 self.open_choice(Pc::of(alternative), image.extent(self.pc));
             }
-            Instruction::Retry { alternative } => {
-                self.newest_choice().alternative = Pc::of(alternative);
-                self.thaw(image.extent(self.pc));
-            }
+            Instruction::Retry { alternative } => self.retry(Pc::of(alternative)),
             Instruction::Trust => self.drop_choice(),
             Instruction::Fail => return Err(Halt::Fail),
             Instruction::Mark { to, ref arguments } => {

@@ -14,7 +14,7 @@ use crate::symbols::Kind;
 use crate::word::{Pc, State, Word};
 
 /// The first word of a frame: the line to return to, the slot for the result, and some flags.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Link(pub Word);
 
 /// The second word of a frame.
@@ -150,6 +150,7 @@ impl Machine {
     }
 
     /// The procedure of a function value.
+    #[inline(always)]
     pub fn entry_of(&self, closure: Word) -> Option<Pc> {
         match self.store.symbols[closure.symbol()].kind {
             Kind::Closure(_, entry) if !closure.is_cell() => Some(entry),
@@ -242,10 +243,10 @@ impl Machine {
     }
 
     /// Goes on in a copy of the current frame, above the frozen ones.
-    #[inline]
+    #[inline(always)]
     pub(super) fn thaw(&mut self, extent: usize) {
         let stack = self.stack.cursor();
-        stack.ahead(self.frame).copy_few(stack.ahead(self.frozen), extent);
+        stack.ahead(self.frame).copy_few::<4>(stack.ahead(self.frozen), extent);
         self.frame = self.frozen;
     }
 

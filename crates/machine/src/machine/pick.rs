@@ -18,8 +18,8 @@ impl Machine {
         if !subject.is_ground() && subject.is(cons) {
             subject = self.store.gather(subject);
         }
-        let template = self.peek(slot(slots.template));
         if !subject.is_ground() {
+            let template = self.peek(slot(slots.template));
             let task = Pick { cons, mode, chain: subject, template, passed: Word::NOTHING };
             return self.start(task, slot(slots.position));
         }
@@ -27,7 +27,12 @@ impl Machine {
             return Err(Halt::Fail);
         }
         self.set(slot(slots.subject), subject);
-        let block = self.store.link(subject).0;
+        self.pick_ground(subject, mode, slots)
+    }
+
+    #[inline(never)]
+    pub(super) fn pick_ground(&mut self, subject: Word, mode: PickMode, slots: PickSlots) -> Step {
+        let (block, template) = (self.store.link(subject).0, self.peek(slot(slots.template)));
         let range = match self.candidates(block, template) {
             Err(Halt::Evaluate(key)) => return self.evaluate(key, self.spare_slot()),
             range => range?,
@@ -46,6 +51,7 @@ impl Machine {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn pick_again(&mut self, slots: PickSlots) {
         let stored = self.get(slot(slots.position));
         if !stored.is_int() {
@@ -67,6 +73,7 @@ impl Machine {
         self.take(slots, block, range.start);
     }
 
+    #[inline(never)]
     pub(super) fn rest(&mut self, subject: Word, position: Word) -> Word {
         if position.is_int() {
             self.store.without_index(subject, position.as_count())

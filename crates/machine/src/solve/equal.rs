@@ -124,6 +124,7 @@ impl Equal {
 impl Task for Equal {
     fn run(&mut self, machine: &mut Machine) -> Step {
         loop {
+            (self.left, self.right) = machine.store.skip_common_spine(self.left, self.right);
             self.left = machine.head(self.left)?;
             self.right = machine.head(self.right)?;
             let Self { left, right, .. } = *self;

@@ -5,6 +5,9 @@
 //! up to and including the child, its first element, and the child. No node is ever empty. Removal
 //! does not rebalance, so a tree is never deeper than when it was at its largest.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::Store;
@@ -83,6 +86,38 @@ impl Store {
         }
     }
 
+    /// The elements that compare as equal. `compare` must agree with their order.
+    #[inline]
+    pub fn block_range(
+        &mut self,
+        block: Word,
+        mut compare: impl FnMut(&mut Self, Word) -> Ordering,
+    ) -> Range<usize> {
+        let start = self.block_partition_point(block, |store, own| compare(store, own).is_lt());
+        // Keys seldom repeat, so a look at the next elements usually spares the second search.
+        let length = self.block_len(block);
+        let is_end =
+            |&end: &usize| end == length || compare(self, self.block_get(block, end)).is_gt();
+        let end = (start..start + 2).find(is_end);
+        start..end.unwrap_or_else(|| {
+            self.block_partition_point(block, |store, own| compare(store, own).is_le())
+        })
+    }
+
+    /// The elements that start with a constructor, if the block is one leaf. It reads no element.
+    #[inline]
+    pub fn leaf_range_of(&self, block: Word, symbol: Symbol) -> Option<Range<usize>> {
+        let elements = is_leaf(block).then(|| self.items(block))?;
+        let count = |(start, end), element: &Word| {
+            (
+                start + usize::from(element.symbol() < symbol),
+                end + usize::from(element.symbol() <= symbol),
+            )
+        };
+        let (start, end) = elements.iter().fold((0, 0), count);
+        Some(start..end)
+    }
+
     /// Where the first copy of a ground value is, or else where it would go.
     pub fn block_search(&mut self, block: Word, value: Word) -> Result<usize, usize> {
         let index = self.block_partition_point(block, |store, own| store.order(own, value).is_lt());
@@ -107,9 +142,10 @@ impl Store {
         if is_leaf(block) {
             let copy = (length > 1).then(|| self.allocate(length))?;
             self.heap.set(copy, Word::count(length - 1));
+            let (from, to) =
+                (self.heap.cursor().ahead(block.address()), self.heap.cursor().ahead(copy));
             for offset in 1..length {
-                self.heap
-                    .set(copy + offset, self.field(block, offset + usize::from(offset > index)));
+                to.set(offset, from.get(offset + usize::from(offset > index)));
             }
             return Some(block.moved_to(copy));
         }

@@ -58,6 +58,16 @@ impl Store {
         self.deref(self.field(node, index))
     }
 
+    /// The same, and the field skips a cell from now on if that has its value for good.
+    #[inline(always)]
+    pub fn shorten_field(&mut self, node: Word, index: usize) -> Word {
+        let field = self.field(node, index);
+        if field.is_cell() && self.state(field) == State::SETTLED {
+            self.heap.set(node.address() + index, self.field(field, 1));
+        }
+        self.deref(field)
+    }
+
     #[inline(always)]
     pub fn state(&self, cell: Word) -> State {
         State(self.field(cell, 0))
@@ -86,7 +96,7 @@ impl Store {
     }
 
     /// Binds a variable, with no occurs check and no regard for its constraints.
-    #[inline]
+    #[inline(always)]
     pub fn assign(&mut self, variable: Word, value: Word) {
         let state = if self.decide(variable) { State::TRAILED } else { State::SETTLED };
         self.overwrite(variable.address(), state, value);
@@ -98,7 +108,7 @@ impl Store {
     }
 
     /// Prepares a change to a variable, and tells whether it was trailed.
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, variable: Word) -> bool {
         let is_old = variable.address() < self.boundary;
         if is_old {
@@ -110,31 +120,34 @@ impl Store {
     }
 
     /// Gives a suspension its value. `outer` is the taint from before it started, if it was old then.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, address: usize, value: Word, outer: Option<Taint>) {
         let own = if outer.is_some() { self.taint } else { Taint::DECIDED };
+        // One that was young is older than a choice only if it lies below the choice's top.
+        let oldest_young = if outer.is_some() { self.boundary } else { self.choice_top };
+        if own == Taint::DECIDED && address < oldest_young {
+            self.trail_cell(address);
+            (self.taint, self.decisions) = (Taint::DECIDED, self.decisions.wrapping_add(1));
+            return self.overwrite(address, State::TRAILED, value);
+        }
         self.taint.add(outer.unwrap_or(Taint::NONE));
         if address >= self.boundary {
             return self.overwrite(address, State::SETTLED, value);
         }
-        // The second kind is younger than every choice, and only lies below the floor by chance.
-        if own == Taint::NONE || (outer.is_none() && address >= self.choice_top) {
+        if own != Taint::READ {
             self.keep(value);
             return self.overwrite(address, State::SETTLED, value);
         }
         self.trail_cell(address);
         self.overwrite(address, State::TRAILED, value);
-        self.taint.add(own);
-        if own == Taint::DECIDED {
-            self.decisions = self.decisions.wrapping_add(1);
-        } else if self.has_commits {
-            // The cells in the value belong to an argument, so a decision about one must show.
+        // The cells in the value belong to an argument, so a decision about one must show.
+        if self.has_commits {
             self.keep(value);
         }
     }
 
     /// Makes a value outlive backtracking.
-    #[inline]
+    #[inline(always)]
     pub fn keep(&mut self, value: Word) {
         if self.boundary != 0 && value.is_pointer() && value.address() >= self.boundary {
             self.keep_all();
@@ -146,7 +159,7 @@ impl Store {
     }
 
     /// Takes note of the newest choice. `top` is zero if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn set_choice_top(&mut self, top: usize) {
         if top == 0 {
             self.floor = 0;
@@ -207,7 +220,7 @@ impl Store {
         result
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn undo_to(&mut self, length: usize) {
         while self.trail.len() > length
             && let Some(entry) = self.trail.pop()
@@ -216,7 +229,7 @@ impl Store {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn undo(&mut self, entry: TrailEntry) {
         match entry {
             TrailEntry::Cell { address, state, payload } => {
@@ -226,16 +239,16 @@ impl Store {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn trail_cell(&mut self, address: usize) {
-        let state = State(self.heap.get(address));
-        let payload = if state == State::RUNNING { Word::ZERO } else { self.heap.get(address + 1) };
+        let (state, payload) = (State(self.heap.get(address)), self.heap.get(address + 1));
         self.trail.push(TrailEntry::Cell { address: address as u32, state, payload });
     }
 
     #[inline(always)]
     fn overwrite(&mut self, address: usize, state: State, payload: Word) {
-        self.heap.set(address, state.0);
-        self.heap.set(address + 1, payload);
+        let cell = self.heap.cursor().ahead(address);
+        cell.set(0, state.0);
+        cell.set(1, payload);
     }
 }

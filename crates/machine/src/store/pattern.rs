@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Store;
-use crate::word::Word;
+use crate::word::{Symbol, Word};
 
 /// How deep a glance goes. These functions recurse, but never further than this.
 const GLANCE_DEPTH: usize = 6;
@@ -16,6 +16,9 @@ const GLANCE_DEPTH: usize = 6;
 const GLANCE_NODES: usize = 48;
 /// A walk that is longer than this remembers its nodes, since they may be shared.
 const SHARING_THRESHOLD: usize = 1024;
+
+/// So few candidates are tried in turn, rather than narrowed down.
+pub const FEW_CANDIDATES: usize = 8;
 
 /// Where a variable stands in a term.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,10 +56,10 @@ impl Store {
             return self.is_closure(left);
         }
         let (theory, arity) = (self.theory(left), self.arity(left));
-        let mut agree = |own, other| {
-            let field = self.field(left, own);
-            field == Word::WILDCARD
-                || self.may_unify_within(field, self.field(right, other), depth - 1)
+        let mut agree = |own, other| match (self.field(left, own), self.field(right, other)) {
+            (Word::WILDCARD, _) => true,
+            (own, other) if own.are_ints(other) => own == other,
+            (own, other) => self.may_unify_within(own, other, depth - 1),
         };
         match theory {
             Theory::Free => (0..arity).all(|index| agree(index, index)),
@@ -68,20 +71,52 @@ impl Store {
     /// The elements of a block that agree with the start of the template, and the part of the
     /// template at which that start ends.
     pub fn candidates(&mut self, block: Word, template: Word) -> (Range<usize>, Word) {
+        let template = self.deref(template);
+        let is_node = template.is_pointer() && !template.is_cell() && !template.is(Symbol::BIG);
+        if !is_node || self.theory(template) != Theory::Free {
+            return self.candidates_in_general(block, template);
+        }
+        let symbol = template.symbol();
+        if let Some(range) =
+            self.leaf_range_of(block, symbol).filter(|range| range.len() <= FEW_CANDIDATES)
+        {
+            return (range, Word::NOTHING);
+        }
+        // Most templates are a constructor with some known fields and then an open one.
+        let (mut key, mut open_part) = (SmallVec::<[Word; 4]>::new(), Word::NOTHING);
+        for index in 0..self.arity(template) {
+            match self.deref_field(template, index) {
+                field if field.is_ground() => key.push(field),
+                field if field.is_cell() || field == Word::WILDCARD => {
+                    open_part = field;
+                    break;
+                }
+                _ => return self.candidates_in_general(block, template),
+            }
+        }
+        let range = self.block_range(block, |store, element| {
+            let mut order = element.symbol().cmp(&symbol);
+            for (index, &field) in key.iter().enumerate() {
+                order = order.then_with(|| store.order(store.field(element, index), field));
+            }
+            order
+        });
+        (range, open_part)
+    }
+
+    fn candidates_in_general(&mut self, block: Word, template: Word) -> (Range<usize>, Word) {
         let mut open_part = Word::NOTHING;
-        let mut bound = |is_before: fn(Ordering) -> bool| {
-            self.block_partition_point(block, |store, element| {
-                is_before(match store.order_by_prefix(element, template, GLANCE_DEPTH) {
-                    Prefix::Decides(order) => order,
-                    Prefix::Equal => Ordering::Equal,
-                    Prefix::OpenAt(part) => {
-                        open_part = part;
-                        Ordering::Equal
-                    }
-                })
-            })
-        };
-        (bound(Ordering::is_lt)..bound(Ordering::is_le), open_part)
+        let range = self.block_range(block, |store, element| {
+            match store.order_by_prefix(element, template, GLANCE_DEPTH) {
+                Prefix::Decides(order) => order,
+                Prefix::Equal => Ordering::Equal,
+                Prefix::OpenAt(part) => {
+                    open_part = part;
+                    Ordering::Equal
+                }
+            }
+        });
+        (range, open_part)
     }
 
     fn order_by_prefix(&mut self, element: Word, template: Word, depth: usize) -> Prefix {
@@ -131,6 +166,29 @@ impl Store {
         }
         self.work += range.len() / 8;
         range.find(|&index| self.may_unify(template, self.block_get(block, index)))
+    }
+
+    /// Follows two terms down their last fields, for as long as all else is plainly the same.
+    #[inline(never)]
+    pub fn skip_common_spine(&mut self, mut left: Word, mut right: Word) -> (Word, Word) {
+        let has_fields = left.is_pointer() && !left.is_cell() && !left.symbol().has_length();
+        if !has_fields || self.theory(left) != Theory::Free || self.is_closure(left) {
+            return (left, right);
+        }
+        let (head, last, mut count) = (left.head(), self.arity(left) - 1, 0);
+        while left.has_head(head) && right.has_head(head) && !left.is_same(right) {
+            let is_same = |index| {
+                let field = self.field(left, index);
+                field == self.field(right, index) && field.is_simple() && !self.is_closure(field)
+            };
+            if !(0..last).all(is_same) {
+                break;
+            }
+            (left, right) = (self.shorten_field(left, last), self.shorten_field(right, last));
+            count += 1;
+        }
+        self.work += count / 4;
+        (left, right)
     }
 
     /// Whether two terms have the same structure, with cells compared by identity.

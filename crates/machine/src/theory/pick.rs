@@ -7,11 +7,10 @@ use acrwl_axioms::Theory;
 use acrwl_compile::PickMode;
 
 use crate::machine::{Halt, Machine, Step, Weight};
+use crate::store::FEW_CANDIDATES;
 use crate::task::{Task, task};
 use crate::word::{Symbol, Word};
 
-/// Among more candidates than this, it pays to evaluate the key of the template first.
-const FEW_CANDIDATES: usize = 8;
 /// How many of the elements that were passed are compared with a new one, or put back at once.
 const RECENT: usize = 16;
 

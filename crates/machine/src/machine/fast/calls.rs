@@ -1,0 +1,208 @@
+//! Calls, returns, and the evaluation of suspensions.
+
+use super::{Flow, Operation, Registers};
+use crate::image::{Few, HEADER, Slot};
+use crate::machine::Link;
+use crate::machine::frame::Chain;
+use crate::store::Taint;
+use crate::word::{Head, Pc, State, Word};
+
+/// Makes progress on the cell in a slot.
+pub(super) struct Resolve;
+
+/// Returns a value to a suspension that may outlive backtracking.
+pub(super) struct Update;
+
+impl Operation for Resolve {
+    #[inline(always)]
+    fn run(registers: &mut Registers<'_>) -> Flow {
+        registers.resolve(registers.machine.operand.0 as Slot)
+    }
+}
+
+impl Operation for Update {
+    #[inline(always)]
+    fn run(registers: &mut Registers<'_>) -> Flow {
+        let (link, chain) = (Link(registers.frame.get(0)), Chain(registers.frame.get(1)));
+        let (value, store) = (registers.machine.operand, &mut registers.machine.store);
+        store.top = registers.top;
+        store.update(chain.cell(), value, link.outer_taint());
+        registers.resume(link, chain, value)
+    }
+}
+
+impl Registers<'_> {
+    /// For a call from this line.
+    #[inline(always)]
+    pub(super) fn link_to(&self, result: Option<Slot>) -> Option<Link> {
+        result.map(|result| Link::to(self.place.get().pc.next(), result))
+    }
+
+    #[inline(always)]
+    pub(super) fn call<const N: usize>(
+        &mut self,
+        link: Option<Link>,
+        entry: Pc,
+        arguments: [Word; N],
+    ) -> Flow {
+        self.open_call(link);
+        for (index, argument) in arguments.into_iter().enumerate() {
+            self.frame.set(HEADER + index, argument);
+        }
+        self.begin(entry)
+    }
+
+    /// Unused places name the header, so copying them is harmless and needs no loop.
+    #[inline(always)]
+    pub(super) fn call_few(&mut self, link: Option<Link>, entry: Pc, arguments: &Few) -> Flow {
+        match arguments.slots {
+            [a, b, c, d, ..] if arguments.count <= 4 => {
+                self.call(link, entry, self.read(&[a, b, c, d]))
+            }
+            _ => self.call(link, entry, self.read(&arguments.slots)),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn apply(&mut self, to: Option<Slot>, function: Slot, arguments: &Few) -> Flow {
+        let closure = self.get(function);
+        if closure.is_cell() {
+            return self.resolve_operands([function, function]);
+        }
+        let (Some(entry), [a, b, c, ..], ..=3) =
+            (self.machine.entry_of(closure), arguments.slots, arguments.count)
+        else {
+            return Flow::Stop;
+        };
+        let (values, captured) = (self.read(&[a, b, c]), self.machine.store.arity(closure));
+        self.open_call(self.link_to(to));
+        self.load_slots(closure.address(), captured);
+        for (index, value) in values.into_iter().enumerate() {
+            self.frame.set(HEADER + captured + index, value);
+        }
+        self.begin(entry)
+    }
+
+    /// Makes progress on a cell in a slot, after which the line runs again.
+    #[inline(always)]
+    pub(super) fn resolve(&mut self, slot: Slot) -> Flow {
+        let (address, place) = (self.get(slot).address(), self.place);
+        let (state, line) = (State(self.heap.get(address)), place.get());
+        if state.is_suspended() && line.evaluates {
+            let mut link = Link::restarting(line.pc, slot);
+            let store = &mut self.machine.store;
+            if address >= store.boundary {
+                self.heap.set(address, State::RUNNING.0);
+            } else {
+                link = link.tracking(std::mem::replace(&mut store.taint, Taint::NONE));
+            }
+            self.push_frame(link, line.extent, address);
+            self.load_slots(address + 1, state.argument_count());
+            return self.begin(state.entry());
+        }
+        if state == State::TRAILED {
+            self.machine.store.taint.add(Taint::READ);
+        } else if state != State::SETTLED {
+            let jumps = !line.evaluates || (state == State::UNBOUND && line.miss != line.pc);
+            return if jumps { self.jump(line.miss) } else { Flow::Stop };
+        }
+        self.frame.set(slot.into(), self.heap.get(address + 1));
+        Flow::Jumped
+    }
+
+    #[inline(always)]
+    pub(super) fn resolve_operands(&mut self, [left, right]: [Slot; 2]) -> Flow {
+        let slot = if self.get(left).is_cell() { left } else { right };
+        self.machine.operand = Word(slot.into());
+        if self.get(slot).is_cell() { Flow::Resolve } else { Flow::Stop }
+    }
+
+    #[inline(always)]
+    pub(super) fn return_slot(&mut self, from: Slot) -> Flow {
+        let value = self.get(from);
+        if !value.is_cell() {
+            return self.leave(value);
+        }
+        let address = value.address();
+        let (state, chain) = (State(self.heap.get(address)), Chain(self.frame.get(1)));
+        let is_old = address < self.machine.store.boundary;
+        if state == State::UNBOUND {
+            return self.leave(value);
+        }
+        if !state.is_suspended() || (is_old && chain.cell() != 0) {
+            return self.resolve_operands([from, from]);
+        }
+        self.load_slots(address + 1, state.argument_count());
+        if chain.cell() != 0 {
+            self.heap.set(address, State::SETTLED.0);
+            self.heap.set(address + 1, Word::cell(chain.cell()));
+            return self.begin(state.entry());
+        }
+        if is_old {
+            let outer = std::mem::replace(&mut self.machine.store.taint, Taint::NONE);
+            self.frame.set(0, Link(self.frame.get(0)).tracking(outer).0);
+        } else {
+            self.heap.set(address, State::RUNNING.0);
+        }
+        self.frame.set(1, Chain::new(chain.caller(), address).0);
+        self.begin(state.entry())
+    }
+
+    #[inline(always)]
+    pub(super) fn return_built(&mut self, head: Head, fields: &[Slot]) -> Flow {
+        match self.allocate(0, head, fields) {
+            Some(node) => self.leave(node),
+            None => Flow::Stop,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn leave(&mut self, value: Word) -> Flow {
+        let (link, chain) = (Link(self.frame.get(0)), Chain(self.frame.get(1)));
+        if chain.cell() != 0 {
+            if chain.cell() < self.machine.store.boundary || link.outer_taint().is_some() {
+                self.machine.operand = value;
+                return Flow::Update;
+            }
+            self.heap.set(chain.cell(), State::SETTLED.0);
+            self.heap.set(chain.cell() + 1, value);
+        }
+        self.resume(link, chain, value)
+    }
+
+    #[inline(always)]
+    fn resume(&mut self, link: Link, chain: Chain, value: Word) -> Flow {
+        let (stack, frozen) = (self.machine.stack.cursor(), self.machine.frozen);
+        self.frame = stack.ahead(chain.caller());
+        self.jump(link.pc());
+        if chain.caller() < frozen {
+            let copy = stack.ahead(frozen);
+            self.frame.copy_few::<4>(copy, self.place.get().extent.into());
+            self.frame = copy;
+        }
+        self.frame.set(link.result(), value);
+        Flow::Jumped
+    }
+
+    #[inline(always)]
+    fn open_call(&mut self, link: Option<Link>) {
+        if let Some(link) = link {
+            let extent = self.place.next().get().extent;
+            self.push_frame(link, extent, 0);
+        }
+    }
+
+    #[inline(always)]
+    fn push_frame(&mut self, link: Link, extent: u16, cell: usize) {
+        let caller = self.frame_index();
+        self.frame = self.frame.ahead(extent.into());
+        self.frame.set(0, link.0);
+        self.frame.set(1, Chain::new(caller, cell).0);
+    }
+
+    /// Fills the first slots from the heap.
+    #[inline(always)]
+    fn load_slots(&mut self, address: usize, count: usize) {
+        self.heap.ahead(address).copy_few::<2>(self.frame.ahead(HEADER), count);
+    }
+}

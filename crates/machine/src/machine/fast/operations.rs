@@ -1,0 +1,136 @@
+//! What each [`Op`] does, and which pairs of them run as one.
+
+use super::values::modulo;
+use super::{Both, Flow, Operation, Registers, Runner, run_line};
+use crate::image::Op;
+use crate::machine::Machine;
+use crate::memory::never;
+use crate::word::{Pc, State};
+
+macro_rules! operations {
+    ($registers:ident; $($name:ident { $($fields:tt)* } => $body:expr,)*) => {
+        $(
+            struct $name;
+
+            impl Operation for $name {
+                #[inline(always)]
+                fn run($registers: &mut Registers<'_>) -> Flow {
+                    let place = $registers.place;
+                    let Op::$name { $($fields)* } = place.get().op else { never() };
+                    $body
+                }
+            }
+        )*
+
+        fn runner_alone(op: &Op) -> Runner {
+            match op {
+                $(Op::$name { .. } => run_line::<$name>,)*
+            }
+        }
+    };
+}
+
+macro_rules! pairs {
+    ($($first:ident)*; $($second:ident)*) => {
+        /// The function for a line that has this one after it.
+        pub fn runner(op: &Op, next: &Op) -> Runner {
+            fn followed<A: Operation>(next: &Op) -> Runner {
+                match next {
+                    $(Op::$second { .. } => run_line::<Both<A, $second>>,)*
+                    _ => run_line::<A>,
+                }
+            }
+            match op {
+                $(Op::$first { .. } => followed::<$first>(next),)*
+                _ => runner_alone(op),
+            }
+        }
+    };
+}
+
+operations! { r;
+    Slow {} => Flow::Stop,
+    Load { to, value } => r.finish(to, value),
+    Move { to, from } => r.finish(to, r.get(from)),
+    MoveGround { to, from } => r.move_ground(to, from),
+    Fresh { to } => r.fresh(to),
+    Build1 { to, ref fields, head } => r.build(to, head, fields),
+    Build2 { to, ref fields, head } => r.build(to, head, fields),
+    Build { to, head, ref fields } => r.build(to, head, fields.as_slice()),
+    Suspend1 { to, ref arguments, state } => r.suspend(to, state, arguments),
+    Suspend2 { to, ref arguments, state } => r.suspend(to, state, arguments),
+    Suspend3 { to, ref arguments, state } => r.suspend(to, state, arguments),
+    Suspend { to, entry, ref arguments } =>
+        r.suspend(to, State::suspended(entry, arguments.count.into()), arguments.as_slice()),
+
+    Evaluate { slot } => if r.get(slot).is_cell() { r.resolve(slot) } else { Flow::Next },
+    Jump { target } => r.jump(target),
+    Call1 { ref arguments, entry, link } => r.call(Some(link), entry, r.read(arguments)),
+    Call2 { ref arguments, entry, link } => r.call(Some(link), entry, r.read(arguments)),
+    Call3 { ref arguments, entry, link } => r.call(Some(link), entry, r.read(arguments)),
+    Call { to, entry, ref arguments } => r.call_few(r.link_to(Some(to)), entry, arguments),
+    TailCall0 { entry } => r.begin(entry),
+    TailCall1 { ref arguments, entry } => r.call(None, entry, r.read(arguments)),
+    TailCall2 { ref arguments, entry } => r.call(None, entry, r.read(arguments)),
+    TailCall3 { ref arguments, entry } => r.call(None, entry, r.read(arguments)),
+    TailCall { entry, ref arguments } => r.call_few(None, entry, arguments),
+    Apply { to, function, ref arguments } => r.apply(to, function, arguments),
+    Return { from } => r.return_slot(from),
+    ReturnConstant { value } => r.leave(value),
+    ReturnBuild1 { ref fields, head } => r.return_built(head, fields),
+    ReturnBuild2 { ref fields, head } => r.return_built(head, fields),
+
+    Match0 { subject, mismatch, value } =>
+        if r.get(subject) == value { Flow::Next } else { r.mismatch(subject, mismatch) },
+    Match1 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    Match2 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    Match3 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    Match4 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    Match5 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    MatchRoot { subject, head, mismatch } => r.test(subject, head, &[], mismatch),
+    Switch { subject, table } => r.switch(subject, table),
+    Unpack { subject, ref fields } => match r.get(subject) {
+        node if node.is_cell() => r.resolve_operands([subject, subject]),
+        node => r.unpack(node, fields.as_slice()),
+    },
+
+    Add { to, operands } => r.binary(to, operands, i64::checked_add),
+    Subtract { to, operands } => r.binary(to, operands, i64::checked_sub),
+    Multiply { to, operands } => r.binary(to, operands, |a, b| a.checked_mul(b >> 2)),
+    Divide { to, operands } =>
+        r.binary(to, operands, |a, b| (b > 0).then(|| a.div_euclid(b) << 2)),
+    Modulo { to, operands } => r.binary(to, operands, |a, b| (b > 0).then(|| modulo(a, b))),
+    AddInt { to, left, right } => r.unary(to, left, |a| a.checked_add(right.0 as i64)),
+    MultiplyInt { to, left, right } => r.unary(to, left, |a| a.checked_mul(right.into())),
+    DivideInt { to, left, right } =>
+        r.unary(to, left, |a| Some(a.checked_div_euclid(i64::from(right) << 2)? << 2)),
+    ModuloInt { to, left, right } =>
+        r.unary(to, left, |a| (right > 0).then(|| modulo(a, i64::from(right) << 2))),
+    InRange { left, otherwise, low, width } => match r.get(left) {
+        value if !value.is_int() => r.resolve_operands([left, left]),
+        value => r.go_on_if(value.0.wrapping_sub(low) <= width, otherwise),
+    },
+    Less { operands, expected, otherwise } =>
+        r.compare(operands, otherwise, |a, b| (a < b) == expected),
+    Greater { operands, expected, otherwise } =>
+        r.compare(operands, otherwise, |a, b| (a > b) == expected),
+    Equal { operands, expected, otherwise } => r.equal(operands, expected, otherwise),
+    Unify { operands } => r.equal(operands, true, Pc::FAIL),
+
+    Try { alternative } => r.try_first(alternative),
+    Retry { alternative } => r.delegate_line(|machine| machine.retry(alternative)),
+    Trust {} => r.delegate_line(Machine::drop_choice),
+    Fail {} => r.delegate(Machine::backtrack),
+    Bind { variable, root, arity } => r.bind(variable, root, arity.into()),
+    Pick { cons, mode, slots } => r.pick(cons, mode, slots),
+    PickAgain { slots } => r.delegate_work(|machine| machine.pick_again(slots)),
+    Rest { to, subject, position } => r.rest(to, subject, position),
+}
+
+pairs! {
+    Load Evaluate Match0 Match1 Match2 Build2 Suspend1 Suspend2 Suspend3
+    Add Subtract AddInt Modulo ModuloInt InRange Less Greater Equal;
+
+    Jump Match1 Match2 Build2 Suspend1 Suspend2 AddInt Subtract InRange Greater Equal
+    Call1 Call2 Call3 TailCall0 TailCall2 Return ReturnConstant ReturnBuild1 ReturnBuild2
+}

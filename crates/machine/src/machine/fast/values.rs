@@ -1,0 +1,150 @@
+//! Building, matching, arithmetic and comparison.
+
+use super::{Flow, Registers};
+use crate::image::Slot;
+use crate::word::{Head, Pc, State, Word};
+
+impl Registers<'_> {
+    /// Copies the slots to the heap, `gap` words above its top.
+    #[inline(always)]
+    pub(super) fn allocate(&mut self, gap: usize, mut head: Head, slots: &[Slot]) -> Option<Word> {
+        if self.needs_collection() {
+            return None;
+        }
+        let address = self.top;
+        for (index, &slot) in slots.iter().enumerate() {
+            let field = self.get(slot);
+            self.heap.set(address + gap + index, field);
+            head = head.over(field);
+        }
+        self.top += gap + slots.len();
+        Some(head.at(address))
+    }
+
+    #[inline(always)]
+    pub(super) fn build(&mut self, to: Slot, head: Head, fields: &[Slot]) -> Flow {
+        match self.allocate(0, head, fields) {
+            Some(node) => self.finish(to, node),
+            None => Flow::Stop,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn suspend(&mut self, to: Slot, state: State, arguments: &[Slot]) -> Flow {
+        let Some(cell) = self.allocate(1, Word::cell(0).head(), arguments) else {
+            return Flow::Stop;
+        };
+        self.heap.set(cell.address(), state.0);
+        if arguments.is_empty() {
+            self.heap.set(self.top, Word::ZERO);
+            self.top += 1;
+        }
+        self.finish(to, Word::cell(cell.address()))
+    }
+
+    #[inline(always)]
+    pub(super) fn move_ground(&mut self, to: Slot, from: Slot) -> Flow {
+        match self.get(from) {
+            value if value.is_ground() => self.finish(to, value),
+            _ => self.resolve_operands([from, from]),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn test(
+        &mut self,
+        subject: Slot,
+        head: Head,
+        fields: &[Slot],
+        mismatch: Pc,
+    ) -> Flow {
+        match self.get(subject) {
+            node if node.has_head(head) => self.unpack(node, fields),
+            _ => self.mismatch(subject, mismatch),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn mismatch(&mut self, subject: Slot, target: Pc) -> Flow {
+        if self.get(subject).is_cell() { self.resolve(subject) } else { self.jump(target) }
+    }
+
+    #[inline(always)]
+    pub(super) fn switch(&mut self, subject: Slot, table: u32) -> Flow {
+        match (self.get(subject), self.machine.image.tables.get(table as usize)) {
+            (value, Some(table)) if !value.is_cell() => self.jump(table.target(value)),
+            _ => self.resolve_operands([subject, subject]),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn unpack(&mut self, node: Word, fields: &[Slot]) -> Flow {
+        for (index, &field) in fields.iter().enumerate() {
+            self.frame.set(field.into(), self.heap.get(node.address() + index));
+        }
+        Flow::Next
+    }
+
+    /// `operation` works on the words, which are four times the numbers.
+    #[inline(always)]
+    pub(super) fn binary(
+        &mut self,
+        to: Slot,
+        operands: [Slot; 2],
+        operation: impl Fn(i64, i64) -> Option<i64>,
+    ) -> Flow {
+        let [left, right] = self.read(&operands);
+        if !left.are_ints(right) {
+            return self.resolve_operands(operands);
+        }
+        let Some(result) = operation(left.0 as i64, right.0 as i64) else { return Flow::Stop };
+        self.finish(to, Word(result as u64))
+    }
+
+    #[inline(always)]
+    pub(super) fn unary(
+        &mut self,
+        to: Slot,
+        operand: Slot,
+        operation: impl Fn(i64) -> Option<i64>,
+    ) -> Flow {
+        self.binary(to, [operand, operand], |value, _| operation(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn compare(
+        &mut self,
+        operands: [Slot; 2],
+        otherwise: Pc,
+        holds: impl Fn(i64, i64) -> bool,
+    ) -> Flow {
+        match self.read(&operands) {
+            [left, right] if left.are_ints(right) => {
+                self.go_on_if(holds(left.0 as i64, right.0 as i64), otherwise)
+            }
+            _ => self.resolve_operands(operands),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn equal(&mut self, operands: [Slot; 2], expected: bool, otherwise: Pc) -> Flow {
+        let [left, right] = self.read(&operands);
+        let is_decided = left.are_ints(right)
+            || (left.is_ground()
+                && right.is_ground()
+                && (left.is_simple() || left.head() != right.head())
+                && !self.machine.store.is_closure(left));
+        if is_decided {
+            self.go_on_if((left == right) == expected, otherwise)
+        } else {
+            self.resolve_operands(operands)
+        }
+    }
+}
+
+/// Of a positive divisor.
+#[inline(always)]
+pub(super) fn modulo(dividend: i64, divisor: i64) -> i64 {
+    let remainder = dividend % divisor;
+    remainder + (remainder >> 63 & divisor)
+}
