@@ -28,8 +28,8 @@ fn first(goal: &str) -> Answer {
 #[test]
 fn values_can_be_taken_apart() {
     let answer =
-        first(r#"(-3, 'c', "hi", True, {2, 1}, [1 | rest], 4294967296 * 4294967296) == all"#);
-    let Shape::Tuple(parts) = answer.get("all").unwrap().shape() else { panic!("{answer}") };
+        first(r#"(-3, 'c', "hi", True, {2, 1}, [1 | rest], 4294967296 * 4294967296) == whole"#);
+    let Shape::Tuple(parts) = answer.get("whole").unwrap().shape() else { panic!("{answer}") };
     assert_eq!(parts[0].as_int(), Some(-3));
     assert_eq!(parts[1].as_char(), Some('c'));
     assert_eq!(parts[2].as_string().as_deref(), Some("hi"));
@@ -38,7 +38,7 @@ fn values_can_be_taken_apart() {
     let Shape::List(open) = parts[5].shape() else { panic!("{answer}") };
     assert!(matches!(open.rest.unwrap().shape(), Shape::Unknown(1)) && parts[5].items().is_none());
     assert!(matches!(parts[6].shape(), Shape::BigInt(digits) if digits == "18446744073709551616"));
-    assert_eq!(answer.bindings().map(|(name, _)| name).collect::<Vec<_>>(), ["rest", "all"]);
+    assert_eq!(answer.bindings().map(|(name, _)| name).collect::<Vec<_>>(), ["rest", "whole"]);
 }
 
 #[test]
