@@ -71,8 +71,9 @@ fn shape(rule: &Rule, keys: &mut keys::Keys, heap: &mut Heap) -> RuleShape {
     }));
     shape.active_heads = (0..rule.heads.len()).filter(|&head| !rule.heads[head].passive).collect();
     shape.priority = rule.priority;
-    if rule.heads.len() > 1 {
-        shape.joins = keys.joins(rule, heap);
-    }
+    shape.joins = match &rule.heads[..] {
+        [only] => keys.symbols(&only.constraint.arguments, heap),
+        _ => keys.joins(rule, heap),
+    };
     shape
 }

@@ -44,6 +44,7 @@ pub(crate) mod plan;
 pub(crate) mod search;
 mod shape;
 pub(crate) mod store;
+mod switch;
 
 pub(crate) use agenda::Task;
 

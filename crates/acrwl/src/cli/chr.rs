@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use acrwl_chr::{Answer, Event, Program, Run, Status, Verdict};
 use acrwl_diagnostic::{Diagnostic, Sources, Span, normalize};
@@ -22,8 +22,10 @@ Examples:
   acrwl chr run leq.chr 'leq(A, B), leq(B, C), leq(C, A)'
   acrwl chr run gcd.chr 'gcd(6), gcd(9)' --trace";
 
-/// The steps between two looks at the limits.
-const SLICE: u64 = 20_000;
+/// The most steps between two looks at the limits. They are fewer while they take longer than
+/// [`SLICE_TIME`], since one built-in can walk a term of any size.
+const SLICE: u64 = 1024;
+const SLICE_TIME: Duration = Duration::from_millis(20);
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -175,8 +177,9 @@ fn derive(
     in_source: impl Fn(Diagnostic) -> Stop,
 ) -> Result<Option<Answer>, Stop> {
     let (mut monitor, start) = (Monitor::with_watchdog(limits.timeout), Instant::now());
+    let (mut slice, mut last_look) = (1, Duration::ZERO);
     loop {
-        let status = run.advance(limits.next_slice(SLICE, run.statistics().steps), |event| {
+        let status = run.advance(limits.next_slice(slice, run.statistics().steps), |event| {
             printer.event(event)
         });
         *peak_memory = run.bytes().max(*peak_memory);
@@ -188,6 +191,8 @@ fn derive(
             Status::OutOfMemory => return Err(Stop::OutOfMemory(limits.max_memory)),
         }
         let (elapsed, steps, memory) = (start.elapsed(), run.statistics().steps, run.bytes());
+        slice = if elapsed - last_look > SLICE_TIME { 1 } else { SLICE.min(2 * slice) };
+        last_look = elapsed;
         let progress = Progress { elapsed, steps, memory, ..Progress::default() };
         limits.reached(&progress).map_or(Ok(()), Err)?;
         monitor.update(&progress);

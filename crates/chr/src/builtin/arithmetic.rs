@@ -109,6 +109,28 @@ impl Binary {
         }
     }
 
+    /// Like `on_small`, with the operations that are too large to be part of the solver's loop.
+    pub(super) fn on_words(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Self::Divide if left.checked_rem(right) == Some(0) => Some(left / right),
+            Self::Gcd => Some(left.gcd(&right)),
+            Self::Power | Self::IntegerPower => left.checked_pow(right.try_into().ok()?),
+            _ => self.on_small(left, right),
+        }
+    }
+
+    /// The result where an operand is a float, if it is quick to find and finite.
+    pub(super) fn on_floats(self, left: f64, right: f64) -> Option<f64> {
+        let result = match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            _ => return None,
+        };
+        result.is_finite().then_some(result)
+    }
+
     pub fn apply(self, left: &Number, right: &Number) -> Result<Number, Fault> {
         let real = |operation: fn(f64, f64) -> f64| {
             checked(operation(left.to_float(), right.to_float()), &[left, right])
@@ -169,7 +191,7 @@ impl Unary {
             "\\" => Self::Not,
             "succ" => Self::Succ,
             "msb" => Self::Msb,
-            "truncate" => Self::Round(f64::trunc),
+            "truncate" | "trunc" => Self::Round(f64::trunc),
             "round" | "integer" => Self::Round(f64::round),
             "ceiling" => Self::Round(f64::ceil),
             "floor" => Self::Round(f64::floor),
@@ -189,6 +211,9 @@ impl Unary {
             "sinh" => Self::Real(f64::sinh),
             "cosh" => Self::Real(f64::cosh),
             "tanh" => Self::Real(f64::tanh),
+            "asinh" => Self::Real(f64::asinh),
+            "acosh" => Self::Real(f64::acosh),
+            "atanh" => Self::Real(f64::atanh),
             _ => return None,
         })
     }

@@ -64,7 +64,10 @@ impl Heap {
         match (left.as_small(), right.as_small()) {
             (Some(left), Some(right)) => Ok(left.cmp(&right)),
             _ if left.is_variable() => Err(Fault::UnboundOperand),
-            _ => Ok(self.evaluate(left)?.compare(&self.evaluate(right)?)),
+            _ => match self.as_real(left).zip(self.as_real(right)) {
+                Some((left, right)) => Ok(left.partial_cmp(&right).unwrap_or(Ordering::Equal)),
+                None => Ok(self.evaluate(left)?.compare(&self.evaluate(right)?)),
+            },
         }
     }
 
@@ -74,17 +77,30 @@ impl Heap {
         left: Term,
         right: Term,
     ) -> Result<Term, Fault> {
-        if let Some(result) = operation.on_terms(self.deref(left), self.deref(right)) {
-            return Ok(result);
+        let (left, right) = (self.deref(left), self.deref(right));
+        if let Some((left, right)) = left.as_small().zip(right.as_small()) {
+            if let Some(result) = operation.on_words(left, right).and_then(Term::small) {
+                return Ok(result);
+            }
+        } else if let Some((left, right)) = self.as_real(left).zip(self.as_real(right))
+            && let Some(result) = operation.on_floats(left, right)
+        {
+            return Ok(self.float(result));
         }
         let result = operation.apply(&self.evaluate(left)?, &self.evaluate(right)?)?;
         Ok(self.number(&result))
     }
 
     pub fn apply_unary(&mut self, operation: Unary, operand: Term) -> Result<Term, Fault> {
-        let small = self.deref(operand).as_small().and_then(|small| operation.on_small(small));
+        let operand = self.deref(operand);
+        let small = operand.as_small().and_then(|small| operation.on_small(small));
         if let Some(result) = small.and_then(Term::small) {
             return Ok(result);
+        }
+        if let Unary::Real(function) = operation
+            && let Some(result) = self.as_real(operand).map(function).filter(|r| r.is_finite())
+        {
+            return Ok(self.float(result));
         }
         let result = operation.apply(&self.evaluate(operand)?)?;
         Ok(self.number(&result))

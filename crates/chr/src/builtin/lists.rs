@@ -188,6 +188,7 @@ impl Context<'_> {
     }
 
     pub(super) fn unify_list(&mut self, term: Term, elements: &[Term], tail: Term) -> Outcome {
+        self.heap.ensure_room(8 * elements.len())?;
         let list = self.heap.list(elements, tail);
         self.unify(term, list)
     }

@@ -3,6 +3,8 @@
 //! In `fib(N, A), fib(M, B), wanted(f(N)) ==> M =:= N + 1 | …` the first argument of the first head
 //! equals the argument of `f` in the third, and that argument plus one has the value of `M`.
 
+use std::collections::VecDeque;
+
 use freechr::host::{Part, Place};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -13,11 +15,15 @@ use crate::term::{Flags, Functor, Heap, Term};
 
 /// Deeper parts of a head and larger expressions give no key.
 const MAX_DEPTH: usize = 8;
+/// So many symbols of a head are enough to tell it from those of the rules around it.
+const MAX_SYMBOLS: usize = 8;
 
 /// A function of a constraint, by whose hash it is indexed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Key {
     Term(Path),
+    /// The outermost symbol of a part.
+    Symbol(Path),
     /// The value of an expression, in postfix order.
     Value(Box<[KeyStep]>),
 }
@@ -95,6 +101,19 @@ impl Keys {
         joins
     }
 
+    /// The symbols that a lone head demands, the outermost first.
+    pub fn symbols(&mut self, arguments: &[Term], heap: &mut Heap) -> Vec<Vec<Place>> {
+        let (mut joins, mut queue) = (Vec::new(), VecDeque::from_iter(roots(arguments)));
+        while let Some((term, path)) = queue.pop_front().filter(|_| joins.len() < MAX_SYMBOLS) {
+            if term.as_slot().is_none() && !term.is_higher() {
+                queue.extend(children(term, &path, heap));
+                let symbol = Place::Constant(heap.hash_symbol(term));
+                joins.push(vec![self.place(0, Key::Symbol(path)), symbol]);
+            }
+        }
+        joins
+    }
+
     /// Also adds a join for each constant in a head.
     fn occurrences(
         &mut self,
@@ -104,10 +123,7 @@ impl Keys {
     ) -> Occurrences {
         let mut occurrences = vec![Vec::new(); rule.variables.len()];
         for (head, pattern) in rule.heads.iter().enumerate() {
-            let roots = pattern.constraint.arguments.iter().enumerate();
-            let mut stack: Vec<_> = roots
-                .map(|(argument, &term)| (term, Path { argument, steps: Vec::new() }))
-                .collect();
+            let mut stack: Vec<_> = roots(&pattern.constraint.arguments).collect();
             while let Some((term, path)) = stack.pop() {
                 if let Some(slot) = term.as_slot() {
                     occurrences[slot].push((head, path));
@@ -116,12 +132,8 @@ impl Keys {
                         self.place(head, Key::Term(path)),
                         Place::Constant(heap.hash(term)),
                     ]);
-                } else if term.is_compound() && path.steps.len() < MAX_DEPTH {
-                    for (index, &argument) in heap.arguments(term).iter().enumerate() {
-                        let mut path = path.clone();
-                        path.steps.push((heap.functor(term), index));
-                        stack.push((argument, path));
-                    }
+                } else if path.steps.len() < MAX_DEPTH {
+                    stack.extend(children(term, &path, heap));
                 }
             }
         }
@@ -135,6 +147,21 @@ impl Keys {
         });
         Place::Head { head, part }
     }
+}
+
+fn roots(arguments: &[Term]) -> impl Iterator<Item = (Term, Path)> {
+    arguments
+        .iter()
+        .enumerate()
+        .map(|(argument, &term)| (term, Path { argument, steps: Vec::new() }))
+}
+
+fn children(term: Term, path: &Path, heap: &Heap) -> impl Iterator<Item = (Term, Path)> {
+    let arguments = if term.is_compound() { heap.arguments(term) } else { &[] };
+    arguments.iter().enumerate().map(move |(index, &argument)| {
+        let steps = [&path.steps[..], &[(heap.functor(term), index)]].concat();
+        (argument, Path { argument: path.argument, steps })
+    })
 }
 
 /// An expression as a key of each head that has all its variables, of which it needs at least one.

@@ -78,6 +78,10 @@ impl RuleReader<'_> {
                 self.extend(sequence, goals, position);
                 commit(&mut sequence.goals[start..]);
             }
+            ("ignore", &[test]) => {
+                let condition = self.committed(test, Position::Test);
+                return Some(GoalKind::If { condition, then: Vec::new(), otherwise: Vec::new() });
+            }
             ("nabla", &[names, goals]) => {
                 self.quantified(sequence, GoalKind::Nabla, names, goals, position)
             }

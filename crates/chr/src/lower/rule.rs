@@ -1,6 +1,6 @@
 //! Rules: `Priority :: Name @ Kept \ Removed <=> Guard | Body pragma Pragmas`.
 
-use acrwl_diagnostic::{Diagnostic, Sources, nearest};
+use acrwl_diagnostic::{Diagnostic, MAX_SHOWN, Sources, nearest};
 use rustc_hash::FxHashMap;
 
 use super::goal::Position;
@@ -222,8 +222,11 @@ impl<'a> RuleReader<'a> {
         };
         let symbols = &self.heap.symbols;
         let (name, written) = (symbols.name(functor.name()), indicator(functor, symbols));
+        // Looking for a near name is slow, and of a flood of errors only the first are shown.
+        let searched = if self.diagnostics.len() < MAX_SHOWN { usize::MAX } else { 0 };
+        let constraints = self.meanings.iter().take(searched);
         let constraints =
-            self.meanings.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Constraint(_)));
+            constraints.filter(|(_, meaning)| matches!(meaning, Meaning::Constraint(_)));
         let mut declared: Vec<_> = constraints.map(|(&functor, _)| functor).collect();
         declared.sort();
         let of_this_arity = declared.iter().filter(|other| other.arity() == functor.arity());
@@ -277,6 +280,7 @@ fn advice_for_prolog(name: &str, arity: usize) -> Option<&'static str> {
             "there is no database, so keep the fact in the store"
         }
         ("chr_show_store", 1) | ("halt", 0 | 1) => "the store is printed when the query ends",
+        ("dif" | "freeze" | "when", 2) => "a rule waits until its guard holds, so write one",
         ("chr_trace" | "trace", 0) => "`--trace` shows each firing",
         _ => return None,
     })

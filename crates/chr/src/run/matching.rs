@@ -30,6 +30,7 @@ impl Solver<'_> {
         let heap = &mut self.state.heap;
         match key {
             Key::Term(path) => follow(heap, path, constraint).map(|term| heap.hash(term)),
+            Key::Symbol(path) => follow(heap, path, constraint).map(|term| heap.hash_symbol(term)),
             Key::Value(steps) => hash_value(heap, steps, constraint),
         }
     }

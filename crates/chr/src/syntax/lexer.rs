@@ -27,6 +27,8 @@ pub enum TokenKind {
     Variable(Symbol),
     Number(Number),
     Text(Symbol),
+    /// Text in back quotes.
+    Codes(Symbol),
     Punctuation(char),
     FullStop,
     EndOfText,
@@ -94,6 +96,7 @@ impl<'a> Lexer<'a> {
             Some('!' | ';') => TokenKind::Name(symbols.intern(self.since(start))),
             Some('\'') => TokenKind::QuotedName(symbols.intern(&self.quoted('\'')?)),
             Some('"') => TokenKind::Text(symbols.intern(&self.quoted('"')?)),
+            Some('`') => TokenKind::Codes(symbols.intern(&self.quoted('`')?)),
             Some('0'..='9') => TokenKind::Number(self.number(start)?),
             Some('.') if self.peek().is_none_or(|next| is_blank(next) || next == '%') => {
                 TokenKind::FullStop

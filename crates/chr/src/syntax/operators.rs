@@ -27,6 +27,7 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (1180, "xfx", "==> <=>"),
     (1150, "fx", "chr_constraint chr_type chr_declaration constraints handler rules ?"),
     (1150, "fx", "dynamic discontiguous initialization multifile table"),
+    (1150, "fx", "meta_predicate module_transparent public thread_local volatile"),
     (1130, "xfx", "--->"),
     (1105, "xfy", "|"),
     (1100, "xfy", ";"),
@@ -42,6 +43,7 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (200, "xfx", "**"),
     (200, "xfy", "^"),
     (200, "fy", "- + \\"),
+    (1, "fx", "$"),
 ];
 
 impl Operators {

@@ -176,6 +176,7 @@ impl<'a> Reader<'a> {
             }
             TokenKind::Number(ref number) => self.node(Form::Number(number.clone()), token.span)?,
             TokenKind::Text(content) => self.node(Form::Text(content), token.span)?,
+            TokenKind::Codes(content) => self.codes(content, token.span)?,
             TokenKind::Variable(name) => {
                 let variable = self.node(Form::Variable(name), token.span)?;
                 self.applied(variable)?
@@ -266,6 +267,13 @@ impl<'a> Reader<'a> {
         self.node(Form::List(elements, tail), opening)
     }
 
+    fn codes(&mut self, content: Symbol, span: Span) -> Parsed<NodeId> {
+        let code = |character| Form::Number(Number::Integer(u32::from(character).into()));
+        let codes = self.symbols.name(content).chars().map(|one| self.node(code(one), span));
+        let codes = codes.collect::<Parsed<_>>()?;
+        self.node(Form::List(codes, None), span)
+    }
+
     fn sequence(&mut self, context: Context) -> Parsed<Vec<NodeId>> {
         let mut terms = vec![self.term(1200, context)?];
         while self.eat(',') {
@@ -309,19 +317,25 @@ impl<'a> Reader<'a> {
         Ok(NodeId(self.tree.nodes.len() as u32 - 1))
     }
 
+    /// An infix operator starts a term, as an atom, if none follows it. So in
+    /// `chr_constraint leq / 2` the first of two is an atom, and in `table / 1` the one is not.
     fn starts_term(&self, ahead: usize) -> bool {
-        match self.peek(ahead).kind {
-            TokenKind::Name(name) => {
-                let follows_operand =
-                    self.operators.infix(name).or(self.operators.postfix(name)).is_some();
-                !follows_operand
-                    || self.operators.prefix(name).is_some()
-                    || self.opens_arguments(ahead + 1)
-            }
+        const MAX_LOOKAHEAD: usize = 8;
+        let run = (ahead..ahead + MAX_LOOKAHEAD).take_while(|&at| self.follows_operand(at)).count();
+        let term_follows = match self.peek(ahead + run).kind {
             TokenKind::Punctuation(mark) => matches!(mark, '(' | '[' | '{'),
             TokenKind::FullStop | TokenKind::EndOfText => false,
             _ => true,
-        }
+        };
+        term_follows == run.is_multiple_of(2)
+    }
+
+    /// Whether a token is an operator that wants an operand before it.
+    fn follows_operand(&self, ahead: usize) -> bool {
+        let TokenKind::Name(name) = self.peek(ahead).kind else { return false };
+        self.operators.infix(name).or(self.operators.postfix(name)).is_some()
+            && self.operators.prefix(name).is_none()
+            && !self.opens_arguments(ahead + 1)
     }
 
     fn opens_arguments(&self, ahead: usize) -> bool {

@@ -262,6 +262,7 @@ impl Heap {
         for at in address + 2..address + 2 + functor.arity() {
             let argument = self.deref(self.cells[at]);
             self.cells[at] = argument;
+            self.note_nested(argument);
             flags |= self.flags(argument).0;
         }
         let flags = Flags(flags & !Flags::HASHED.0);
@@ -300,13 +301,27 @@ impl Heap {
 
     pub fn number(&mut self, number: &Number) -> Term {
         match number {
-            Number::Float(value) => self.boxed(Symbol::FLOAT, value.to_bits(), &[]),
+            Number::Float(value) => self.float(*value),
             Number::Integer(value) => {
                 i64::try_from(value).ok().and_then(Term::small).unwrap_or_else(|| {
                     let (sign, digits) = value.to_u64_digits();
                     self.boxed(Symbol::BIG, u64::from(sign == Sign::Minus), &digits)
                 })
             }
+        }
+    }
+
+    #[inline]
+    pub fn float(&mut self, value: f64) -> Term {
+        self.boxed(Symbol::FLOAT, value.to_bits(), &[])
+    }
+
+    /// A float, or an integer that a float holds exactly.
+    #[inline]
+    pub fn as_real(&self, term: Term) -> Option<f64> {
+        match term.as_small() {
+            Some(value) => (value.abs() < 1 << f64::MANTISSA_DIGITS).then_some(value as f64),
+            None => self.is_float(term).then(|| f64::from_bits(self.note(term))),
         }
     }
 
@@ -328,6 +343,7 @@ impl Heap {
         }
     }
 
+    #[inline]
     pub fn is_float(&self, term: Term) -> bool {
         matches!(term.kind(), Kind::Boxed(_)) && self.functor(term).name() == Symbol::FLOAT
     }
@@ -337,6 +353,7 @@ impl Heap {
         &self.cells[term.address()..][..2 + self.functor(term).arity()]
     }
 
+    #[inline]
     fn boxed(&mut self, name: Symbol, note: u64, digits: &[u64]) -> Term {
         let address = self.top();
         self.cells.extend([Term(Functor::new(name, digits.len()).0), Term(note)]);

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::visited::Visited;
-use super::{Flags, Heap, Kind, Term};
+use super::{Flags, Heap, Kind, Symbol, Term};
 
 impl Heap {
     /// `==`
@@ -15,10 +15,12 @@ impl Heap {
             return true;
         }
         let (left, right) = (self.deref(left), self.deref(right));
-        left == right || (!(left.is_word() && right.is_word()) && self.compare(left, right).is_eq())
+        let may_agree =
+            left.is_higher() || right.is_higher() || !(left.is_word() || right.is_word());
+        left == right || (may_agree && self.compare(left, right).is_eq())
     }
 
-    /// Variables by age, then numbers, atoms, strings, nominal constants, and compound terms by
+    /// Variables by age, then numbers, strings, `[]`, atoms, nominal constants, and compound terms by
     /// arity, name and arguments.
     pub fn compare(&mut self, left: Term, right: Term) -> Ordering {
         let mut visited = Visited::default();
@@ -51,9 +53,10 @@ impl Heap {
             (Kind::Variable(left), Kind::Variable(right)) => {
                 self.serial(left).cmp(&self.serial(right))
             }
-            (Kind::Atom(left), Kind::Atom(right)) | (Kind::Text(left), Kind::Text(right)) => {
-                name(left).cmp(name(right))
+            (Kind::Atom(left), Kind::Atom(right)) => {
+                (left != Symbol::NIL, name(left)).cmp(&(right != Symbol::NIL, name(right)))
             }
+            (Kind::Text(left), Kind::Text(right)) => name(left).cmp(name(right)),
             (Kind::Compound(_), Kind::Compound(_)) | (Kind::Higher(_), Kind::Higher(_)) => {
                 let (left, right) = (self.functor(left), self.functor(right));
                 if left == right {
@@ -78,6 +81,12 @@ impl Heap {
             _ if term.is_word() => term.0,
             _ => self.hash_structure(term),
         }
+    }
+
+    /// A hash of the outermost symbol alone.
+    pub fn hash_symbol(&mut self, term: Term) -> u64 {
+        let term = self.expose(term);
+        if term.is_node() { self.functor(term).bits() } else { self.hash(term) }
     }
 
     fn hash_structure(&mut self, term: Term) -> u64 {
@@ -137,8 +146,8 @@ fn rank(term: Term) -> u8 {
         Kind::Variable(_) => 0,
         Kind::Integer(_) | Kind::Boxed(_) => 1,
         Kind::Unknown(_) => 2,
-        Kind::Atom(_) => 3,
-        Kind::Text(_) => 4,
+        Kind::Text(_) => 3,
+        Kind::Atom(_) => 4,
         Kind::Nominal(_) => 5,
         Kind::Bound(_) => 6,
         Kind::Slot(_) => 7,

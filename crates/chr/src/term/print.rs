@@ -154,14 +154,15 @@ impl Printer<'_> {
             },
             Item::Punctuation(text) => self.token(text),
             Item::Infix(Symbol::COMMA) => self.token(self.comma()),
-            Item::Infix(name) if self.heap.symbols.name(name).chars().all(is_symbol_character) => {
-                self.atom(name)
-            }
-            Item::Infix(name) => {
-                self.token(" ");
-                self.atom(name);
-                self.token(" ");
-            }
+            Item::Infix(name) => match self.heap.symbols.name(name) {
+                text @ (";" | "|") => self.token(text),
+                text if text.chars().all(is_symbol_character) => self.atom(name),
+                _ => {
+                    self.token(" ");
+                    self.atom(name);
+                    self.token(" ");
+                }
+            },
             Item::Name(name) => self.atom(name),
             Item::LeaveBinder => self.depth -= 1,
         }
@@ -225,9 +226,9 @@ impl Printer<'_> {
             (&[left, right], Some(operator), ..) => {
                 self.bracket_above(operator.priority, priority);
                 self.then([
-                    Item::Term(left, operator.left),
+                    self.operand(left, operator.left),
                     Item::Infix(name),
-                    Item::Term(right, operator.right),
+                    self.operand(right, operator.right),
                 ]);
             }
             (&[operand], _, Some(operator), _)
@@ -240,11 +241,17 @@ impl Printer<'_> {
             }
             (&[operand], _, None, Some(operator)) => {
                 self.bracket_above(operator.priority, priority);
-                self.then([Item::Term(operand, operator.left), Item::Name(name)]);
+                self.then([self.operand(operand, operator.left), Item::Name(name)]);
             }
             _ => return false,
         }
         true
+    }
+
+    /// An operator that is an operand gets brackets at any priority.
+    fn operand(&self, term: Term, priority: u16) -> Item {
+        let is_atom = matches!(self.heap.deref(term).kind(), Kind::Atom(_));
+        Item::Term(term, if is_atom { 0 } else { priority })
     }
 
     /// `-(1)` is no number, `\(X^Y)` is no abstraction, and `-(a+b)` needs its brackets anyway.

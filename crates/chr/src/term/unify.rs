@@ -20,14 +20,29 @@ impl Heap {
     #[inline]
     pub fn unify_above(&mut self, left: Term, right: Term, boundary: Address) -> bool {
         let (left, right) = (self.deref(left), self.deref(right));
-        if left.is_variable()
-            && self.flags(right) == Flags::NONE
+        let (variable, value) = if left.is_variable() { (left, right) } else { (right, left) };
+        if variable.is_variable()
             && self.postponed.equations.is_empty()
+            && self.fits_at_a_glance(variable, value)
         {
-            self.assign(left.address(), right);
+            self.assign(variable.address(), value);
             return true;
         }
         self.unify_all(left, right, boundary)
+    }
+
+    /// Whether a value passes the occurs and scope checks by a look at its arguments alone.
+    #[inline]
+    fn fits_at_a_glance(&self, variable: Term, value: Term) -> bool {
+        let doubts = Flags::UNSETTLED.or(Flags::HIGHER).or(Flags::NOMINAL).or(Flags::OPEN);
+        let fits = |&argument: &Term| match self.deref(argument) {
+            inner if inner.is_variable() => {
+                inner != variable && self.scope(inner.address()) <= self.scope(variable.address())
+            }
+            argument => !self.flags(argument).any(doubts),
+        };
+        !self.flags(value).any(doubts)
+            || (value.is_compound() && self.arguments(value).iter().all(fits))
     }
 
     fn unify_all(&mut self, left: Term, right: Term, boundary: Address) -> bool {
@@ -82,6 +97,10 @@ impl Heap {
     /// Binds a variable to a term that is neither a variable nor a redex.
     pub(super) fn bind(&mut self, variable: Address, value: Term) -> bool {
         let scope = self.scope(variable);
+        if !self.is_nested(variable) && scope == self.nominals && self.openness(value) == 0 {
+            self.assign(variable, value);
+            return true;
+        }
         let survey = self.survey(value, scope);
         if survey.reducible {
             return self.solve_pattern(variable, &[], value);

@@ -12,6 +12,8 @@ pub(super) const VARIABLE_CELLS: usize = 4;
 const SERIAL: usize = 1;
 const SCOPE: usize = 2;
 const WATCHERS: usize = 3;
+/// A bit beside the serial number. It is set once the variable may be an argument of some node.
+const NESTED: u64 = 1 << 63;
 
 /// The solver's list of the constraints that hold a variable.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,7 +66,20 @@ impl Heap {
     /// Names a variable for good: its address changes with each collection.
     #[inline]
     pub fn serial(&self, variable: Address) -> u64 {
-        self.cells[variable + SERIAL].0
+        self.cells[variable + SERIAL].0 & !NESTED
+    }
+
+    /// A variable that is in no node needs no occurs check.
+    #[inline]
+    pub(super) fn is_nested(&self, variable: Address) -> bool {
+        self.cells[variable + SERIAL].0 & NESTED != 0
+    }
+
+    #[inline]
+    pub(super) fn note_nested(&mut self, term: Term) {
+        if term.is_variable() {
+            self.cells[term.address() + SERIAL].0 |= NESTED;
+        }
     }
 
     #[inline]
@@ -88,6 +103,9 @@ impl Heap {
     #[inline]
     pub fn assign(&mut self, variable: Address, value: Term) {
         self.cells[variable] = value;
+        if self.is_nested(variable) {
+            self.note_nested(self.deref(value));
+        }
         self.record(Undo::Binding(variable));
         if self.watchers(variable).len > 0 {
             self.bound.push(variable);
@@ -161,6 +179,7 @@ impl Heap {
                 && self.cells[variable] == Term::variable(variable)
             {
                 let narrower = self.variable_within(self.scope(variable));
+                self.note_nested(narrower);
                 self.cells[variable] = narrower;
                 self.record(Undo::Binding(variable));
             }

@@ -12,9 +12,10 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::agenda::{Activation, Agenda, Frame, Goals, Task};
-use super::plan::Occurrence;
+use super::plan::{ClassPlan, Occurrence};
 use super::search::{Found, Position, Scope, Search};
 use super::store::Store;
+use super::switch::Switch;
 use super::{Handle, Host, Rules};
 
 /// A derivation in progress. It borrows nothing, and allocates little until it is used.
@@ -241,9 +242,19 @@ impl<V> State<V> {
         steps: &mut u64,
     ) -> Flow<H> {
         let active = activation.handle.slot;
-        let occurrences = &rules.class(self.store.slot(active).class).occurrences;
+        let ClassPlan { occurrences, switches, .. } = rules.class(self.store.slot(active).class);
         self.search.horizon = activation.stamp;
         while let Some(&number) = occurrences.get(activation.occurrence) {
+            if !switches.is_empty()
+                && let Entry::Start = entry
+                && let Some(switch) = Switch::at(switches, activation.occurrence)
+            {
+                let key = host.key(switch.part, self.store.slot(active).value());
+                let next = switch.next(activation.occurrence, key);
+                if std::mem::replace(&mut activation.occurrence, next) != next {
+                    continue;
+                }
+            }
             let occurrence = &rules.occurrences[number as usize];
             let rule = &rules.rules[occurrence.site.rule as usize];
             let scope = Scope { store: &self.store, occurrence, rule };

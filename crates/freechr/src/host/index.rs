@@ -38,6 +38,8 @@ pub(crate) struct Node {
 struct Index {
     len: u32,
     buckets: Buckets,
+    /// The last node that went in behind another. Those woken together tend to be neighbours.
+    finger: NodeId,
 }
 
 /// The newest node of each bucket.
@@ -59,7 +61,8 @@ impl Indexes {
     pub fn new(keyed: impl Iterator<Item = bool>) -> Self {
         let buckets =
             |keyed| if keyed { Buckets::Keyed(HashTable::new()) } else { Buckets::One(NONE) };
-        let indexes = keyed.map(|keyed| Index { len: 0, buckets: buckets(keyed) }).collect();
+        let indexes =
+            keyed.map(|keyed| Index { len: 0, buckets: buckets(keyed), finger: NONE }).collect();
         Self { nodes: Vec::new(), free: NONE, indexes }
     }
 
@@ -101,9 +104,9 @@ impl Indexes {
         let id =
             self.allocate(Node { key, older: NONE, newer: NONE, slot, sibling, index, pins: 0 });
         let Self { nodes, indexes, .. } = self;
-        let index = &mut indexes[index as usize];
-        index.len += 1;
-        let newest = match &mut index.buckets {
+        let Index { len, buckets, finger } = &mut indexes[index as usize];
+        *len += 1;
+        let newest = match buckets {
             Buckets::One(newest) => newest,
             Buckets::Keyed(table) => {
                 let key_of = |node: &NodeId| nodes[*node as usize].key;
@@ -117,8 +120,21 @@ impl Indexes {
             }
         };
         let (mut newer, mut older) = (NONE, *newest);
-        while older != NONE && is_newer(nodes[older as usize].slot) {
-            (newer, older) = (older, nodes[older as usize].older);
+        if older != NONE && is_newer(nodes[older as usize].slot) {
+            let is_near =
+                |node: &&Node| node.slot != NONE && (node.index, node.key) == (index, key);
+            if let Some(near) = nodes.get(*finger as usize).filter(is_near)
+                && *finger != id
+            {
+                (newer, older) = (near.newer, *finger);
+            }
+            while newer != NONE && !is_newer(nodes[newer as usize].slot) {
+                (newer, older) = (nodes[newer as usize].newer, newer);
+            }
+            while older != NONE && is_newer(nodes[older as usize].slot) {
+                (newer, older) = (older, nodes[older as usize].older);
+            }
+            *finger = id;
         }
         (nodes[id as usize].newer, nodes[id as usize].older) = (newer, older);
         if older != NONE {
@@ -154,13 +170,11 @@ impl Indexes {
                 }
             }
         }
+        self.nodes[id as usize].slot = NONE;
         if pins == 0 {
             self.release(id);
-        } else {
-            self.nodes[id as usize].slot = NONE;
-            if older != NONE {
-                self.pin(older);
-            }
+        } else if older != NONE {
+            self.pin(older);
         }
     }
 

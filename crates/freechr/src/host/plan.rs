@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::switch::{Switch, constants};
 use super::{Class, Part, Place, RuleShape};
 
 /// A planned program, which any number of engines can share.
@@ -86,6 +87,7 @@ pub(crate) struct IndexShape {
 pub(crate) struct ClassPlan {
     pub occurrences: Vec<u32>,
     pub indexes: Vec<u32>,
+    pub switches: Vec<Switch>,
 }
 
 impl Rules {
@@ -117,6 +119,16 @@ impl Rules {
                 }
                 occurrences.push(planner.occurrence(shape, rule, active, rank as u32));
             }
+        }
+        let demands: Vec<_> = occurrences
+            .iter()
+            .map(|Occurrence { site, .. }| {
+                constants(&shapes[site.rule as usize], site.head as usize)
+            })
+            .collect();
+        for class in &mut classes {
+            let own = class.occurrences.iter().map(|&number| &demands[number as usize]);
+            class.switches = Switch::plan(&own.collect::<Vec<_>>());
         }
         for (number, index) in planner.indexes.iter().enumerate() {
             for class in &mut classes[members(index.class)] {

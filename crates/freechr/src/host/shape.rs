@@ -7,7 +7,8 @@ pub struct RuleShape {
     /// From left to right. There is at least one.
     pub heads: Vec<HeadShape>,
     /// Groups of places whose keys are equal whenever the rule fires: the occurrences of a shared
-    /// variable, or the sides of an equality in the guard. The indexes are derived from these.
+    /// variable, or the sides of an equality in the guard. The indexes are derived from these,
+    /// and where many rules in a row join a head to a constant, only those that fit are tried.
     pub joins: Vec<Vec<Place>>,
     /// The heads that an active constraint tries, in order: at first all, from right to left.
     /// A head that is left out is passive. A search that waits for a body goes on with older

@@ -132,6 +132,55 @@ fn pauses_interrupts_collisions_and_passive_heads_keep_to_the_refined_semantics(
     });
 }
 
+/// Each rule has a constant of its own, and some have none, which ends a run of them.
+#[test]
+fn a_table_of_rules_is_tried_in_order_but_not_row_by_row() {
+    struct Table(Vec<Option<u64>>, Vec<usize>, usize);
+
+    impl Host for Table {
+        type Value = u64;
+        type Interrupt = ();
+
+        fn key(&mut self, _: Part, value: &u64) -> Option<u64> {
+            Some(*value).filter(|&value| value > 0)
+        }
+
+        fn guard(&mut self, rule: usize, heads: Tuple<'_, u64>) -> Result<bool, ()> {
+            self.2 += 1;
+            Ok(self.0[rule].is_none_or(|constant| constant == heads[0]))
+        }
+
+        fn body(
+            &mut self,
+            rule: usize,
+            _: Tuple<'_, u64>,
+            _: &mut Goals<'_, u64>,
+        ) -> Result<(), ()> {
+            self.1.push(rule);
+            Ok(())
+        }
+    }
+
+    let constants = vec(proptest::option::weighted(0.98, 1..50u64), 500);
+    for_all(100, (constants, 0..50u64), |(constants, value)| {
+        let shape = |constant: &Option<u64>| {
+            let (mut shape, own) =
+                (RuleShape::new([HeadShape::kept(None)]), Place::Head { head: 0, part: Part(0) });
+            shape.joins.extend(constant.map(|key| vec![own, Place::Constant(key)]));
+            shape
+        };
+        let rules = Rules::new(&constants.iter().map(shape).collect::<Vec<_>>());
+        let (mut engine, mut table) =
+            (Engine::new(Arc::new(rules)), Table(constants, Vec::new(), 0));
+        engine.extend_query([value]);
+        assert_eq!(engine.run(&mut table, &mut { u64::MAX }), Outcome::Finished);
+        let Table(constants, fired, guards) = table;
+        let fits = |&rule: &usize| constants[rule].is_none_or(|constant| constant == value);
+        assert_eq!(fired, (0..500).filter(fits).collect::<Vec<_>>());
+        assert!(guards < 150, "{guards} guards were tried");
+    });
+}
+
 #[test]
 fn with_priorities_the_best_applicable_rule_fires_on_whole_bodies() {
     let priorities = vec(proptest::option::weighted(0.8, -1..2i64), 4);

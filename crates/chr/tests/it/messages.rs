@@ -1,0 +1,58 @@
+//! What users read.
+
+use acrwl_chr::Status;
+
+use crate::File;
+
+pub const SYNTAX: &str = include_str!("rejected/syntax.chr");
+pub const RULES: &str = include_str!("rejected/rules.chr");
+
+fn report(text: &str) -> String {
+    let file = File::new(text);
+    assert!(file.program.is_none());
+    file.render(&file.diagnostics)
+}
+
+#[test]
+fn syntax() {
+    insta::assert_snapshot!(report(SYNTAX));
+}
+
+#[test]
+fn rules() {
+    insta::assert_snapshot!(report(RULES));
+}
+
+#[test]
+fn queries_and_run_time_errors() {
+    let mut file = File::new(
+        r":- chr_constraint next/2, positive/1, pick/2.
+step @ next(N, M) <=> M is N + 1.
+positive(N) <=> N > 0 | true.
+pick(X, List) <=> member(X, List), X > 1.
+",
+    );
+    let queries = [
+        "next(X, Y)",
+        "next(2 * Z, Y)",
+        "positive(one)",
+        "pick(X, [1, 2])",
+        "X is 1 // 0",
+        "X is fib(3)",
+        "append(A, B, [1])",
+        r#"format("~w and ~w", [a])"#,
+        r"X = (\F^F(F))(\F^F(F))",
+        "( F(a) = a -> true ; true )",
+        "nxet(1, X)",
+        "next(1, X). next(X, Y)",
+        "next(1, X",
+    ];
+    let reports = queries.map(|query| {
+        let error = match file.run_within(query, 1000, File::MEMORY).map(|ending| ending.status) {
+            Err(error) | Ok(Status::Error(error)) => error,
+            Ok(status) => panic!("{query}: {status:?}"),
+        };
+        format!("?- {query}.\n{}", file.render(&[error]))
+    });
+    insta::assert_snapshot!(reports.join("\n"));
+}
