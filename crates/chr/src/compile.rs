@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use freechr::host::{Class, HeadShape, RuleShape, Rules};
 
-pub use code::{Code, Entry, Instruction, Register};
+pub use code::{Code, Entry, Field, Instruction, Register};
 pub use heads::{Match, Matcher, Source};
 pub use keys::{Key, KeyStep, Path};
 

@@ -72,6 +72,13 @@ pub enum Instruction {
         left: Term,
         right: Term,
     },
+    /// Unifies `from` with a compound term. If it is one already, the new variables just take its
+    /// arguments, which saves building the term and an occurs check on each of them.
+    Split {
+        from: Term,
+        functor: Functor,
+        fields: Box<[Field]>,
+    },
     Builtin {
         builtin: Builtin,
         arguments: Box<[Term]>,
@@ -102,8 +109,35 @@ pub enum Instruction {
     Succeed,
 }
 
+/// An argument of the term that [`Instruction::Split`] unifies with.
+#[derive(Clone, Copy, Debug)]
+pub enum Field {
+    /// A variable that first occurs here.
+    New(Register),
+    Known(Term),
+}
+
+impl Field {
+    #[inline]
+    pub fn operand(self) -> Term {
+        match self {
+            Self::New(register) => Term::slot(register as u32),
+            Self::Known(operand) => operand,
+        }
+    }
+
+    #[inline]
+    pub fn target(self) -> Option<Register> {
+        match self {
+            Self::New(register) => Some(register),
+            Self::Known(_) => None,
+        }
+    }
+}
+
 impl Instruction {
-    pub fn target(&self) -> Option<Register> {
+    /// The registers that it sets.
+    pub fn targets(&self) -> Vec<Register> {
         match *self {
             Self::Variable { to }
             | Self::Nominal { to }
@@ -111,8 +145,11 @@ impl Instruction {
             | Self::Build { to, .. }
             | Self::Normalize { to, .. }
             | Self::Unary { to, .. }
-            | Self::Binary { to, .. } => Some(to),
-            _ => None,
+            | Self::Binary { to, .. } => vec![to],
+            Self::Split { ref fields, .. } => {
+                fields.iter().filter_map(|field| field.target()).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
@@ -129,6 +166,10 @@ impl Instruction {
             Self::Build { arguments, .. }
             | Self::Builtin { arguments, .. }
             | Self::Post { arguments, .. } => arguments,
+            Self::Split { from, fields, .. } => {
+                let known = fields.iter().filter(|field| field.target().is_none());
+                &known.map(|field| field.operand()).chain([*from]).collect::<Vec<_>>()
+            }
             _ => &[],
         };
         operands.iter().filter_map(|operand| operand.as_slot()).collect()

@@ -6,11 +6,14 @@ use acrwl_diagnostic::Span;
 use rustc_hash::FxHashMap;
 
 use super::CompiledRule;
-use super::code::{Code, Entry, Instruction, Origin, Register};
+use super::code::{Code, Entry, Field, Instruction, Origin, Register};
 use crate::builtin::{Builtin, Relation, Unary};
 use crate::program::{Goal, GoalKind, Program, Rule};
 use crate::syntax::deeper;
 use crate::term::{Flags, Heap, Term};
+
+/// The parts of a term below this depth are built and unified, instead of being split.
+const MAX_SPLIT_DEPTH: usize = 8;
 
 pub(super) struct Compiler<'a> {
     code: &'a mut Code,
@@ -180,7 +183,8 @@ impl<'a> Compiler<'a> {
                     let from = self.operand(value);
                     return self.emit(Instruction::Copy { to, from });
                 }
-                Instruction::Unify { left: self.operand(left), right: self.operand(right) }
+                self.unify(left, right, 0);
+                return self.after_binding();
             }
             (Builtin::Arithmetic(relation), &[left, right]) => Instruction::Compare {
                 relation,
@@ -201,6 +205,38 @@ impl<'a> Compiler<'a> {
         if !builtin.is_test() && !matches!(builtin, Builtin::Output(_)) {
             self.after_binding();
         }
+    }
+
+    fn unify(&mut self, left: Term, right: Term, depth: usize) {
+        let (whole, pattern) = if left.is_compound() { (right, left) } else { (left, right) };
+        if depth == MAX_SPLIT_DEPTH
+            || !whole.as_slot().is_some_and(|slot| self.is_set[slot])
+            || !pattern.is_compound()
+            || self.heap.flags(pattern).any(Flags::HIGHER)
+            || !self.has_new_variable(pattern)
+        {
+            let (left, right) = (self.operand(left), self.operand(right));
+            return self.emit(Instruction::Unify { left, right });
+        }
+        let (mut fields, mut taken, mut nested) = (Vec::new(), BTreeSet::new(), Vec::new());
+        for &argument in self.heap.arguments(pattern) {
+            fields.push(match argument.as_slot() {
+                _ if !self.has_new_variable(argument) => Field::Known(self.operand(argument)),
+                Some(slot) if taken.insert(slot) => Field::New(slot),
+                _ => {
+                    let part = self.temporary();
+                    nested.push((Term::slot(part as u32), argument));
+                    Field::New(part)
+                }
+            });
+        }
+        let functor = self.heap.functor(pattern);
+        self.emit(Instruction::Split { from: whole, functor, fields: fields.into() });
+        nested.into_iter().for_each(|(part, argument)| self.unify(part, argument, depth + 1));
+    }
+
+    fn has_new_variable(&self, term: Term) -> bool {
+        self.heap.slots_of(term).into_iter().any(|slot| !self.is_set[slot])
     }
 
     /// The register of a variable that first occurs here, and so can just take the value.
@@ -312,7 +348,9 @@ impl<'a> Compiler<'a> {
                     live.extend(at_jump_targets[otherwise].iter().flatten())
                 }
                 _ => {
-                    instruction.target().map(|target| live.remove(&target));
+                    for target in instruction.targets() {
+                        live.remove(&target);
+                    }
                     live.extend(instruction.sources());
                 }
             }
@@ -341,7 +379,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn emit(&mut self, instruction: Instruction) {
-        if let Some(target) = instruction.target() {
+        for target in instruction.targets() {
             self.is_set[target] = true;
         }
         self.code.instructions.push(instruction);

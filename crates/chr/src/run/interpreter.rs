@@ -5,9 +5,9 @@ use smallvec::SmallVec;
 
 use super::solver::{Solver, State, Stop};
 use crate::builtin::{Builtin, Context, Fault};
-use crate::compile::{Entry, Instruction, Register};
+use crate::compile::{Entry, Field, Instruction, Register};
 use crate::syntax::Operators;
-use crate::term::Term;
+use crate::term::{Functor, Term};
 
 /// What an instruction leads to.
 enum Flow {
@@ -173,6 +173,9 @@ impl State {
                 self.value(right),
                 self.boundary,
             )),
+            Instruction::Split { from, functor, ref fields } => {
+                self.split(self.value(from), functor, fields).into()
+            }
             Instruction::Builtin { builtin, ref arguments } => {
                 self.call(builtin, arguments, operators)
             }
@@ -186,6 +189,33 @@ impl State {
             _ => unreachable!("the loop runs {instruction:?} itself"),
         };
         if self.heap.fault.is_some() { Flow::Fault } else { flow }
+    }
+
+    #[inline]
+    fn split(&mut self, whole: Term, functor: Functor, fields: &[Field]) -> bool {
+        let Self { heap, registers, boundary, .. } = self;
+        let whole = heap.deref(whole);
+        if !whole.is_compound() {
+            for register in fields.iter().filter_map(|field| field.target()) {
+                registers[register] = heap.variable();
+            }
+            let arguments = fields.iter().map(|field| value(registers, field.operand()));
+            let built = heap.node(functor, arguments);
+            return heap.unify_above(whole, built, *boundary);
+        }
+        heap.functor(whole) == functor
+            && fields.iter().enumerate().all(|(index, field)| {
+                let argument = heap.argument(whole, index);
+                match *field {
+                    Field::New(register) => {
+                        registers[register] = argument;
+                        true
+                    }
+                    Field::Known(operand) => {
+                        heap.unify_above(argument, value(registers, operand), *boundary)
+                    }
+                }
+            })
     }
 
     fn call(&mut self, builtin: Builtin, operands: &[Term], operators: &Operators) -> Flow {

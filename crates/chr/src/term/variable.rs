@@ -219,7 +219,7 @@ impl Heap {
                     break argument;
                 }
                 // A binding on the trail may be undone, so it must not be built in.
-                if self.open_marks == 0 {
+                if self.trail.is_empty() {
                     self.summarize(*node);
                 }
                 stack.pop();

@@ -35,6 +35,19 @@ fn a_list_of_variables_is_built_without_a_look_at_its_tail() {
 }
 
 #[test]
+fn a_list_is_taken_apart_without_a_look_at_its_tail() {
+    let walks = [
+        "a(L) <=> L = [_ | T] | a(T).",
+        "a(L) <=> [_, _ | T] = L | a(T).",
+        "a(L) <=> nonvar(L), L \\== [] | L = [_ | T], a(T).",
+    ];
+    for walk in walks {
+        let build = "b(0, L) <=> L = []. b(N, L) <=> L = [_ | T], M is N - 1, b(M, T).";
+        assert_eq!(file(&format!("{build} {walk}")).text("b(200000, _L), a(_L)"), "a([])");
+    }
+}
+
+#[test]
 fn a_hundred_thousand_rules_for_one_constraint() {
     let rules: String = (0..100_000).map(|n| format!("a(n({n})) <=> a(n({})).\n", n + 1)).collect();
     assert_eq!(file(&rules).text("a(n(0))"), "a(n(100000))");
