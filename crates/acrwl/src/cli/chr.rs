@@ -229,12 +229,18 @@ impl Printer {
         if !self.json {
             return console::line(&text);
         }
-        let pair = |(name, value): &(String, String)| (name.clone(), Value::from(value.as_str()));
-        let bindings = answer.map(|answer| answer.bindings.iter().map(pair).collect::<Value>());
-        let (store, equations) =
-            answer.map_or((&[][..], &[][..]), |answer| (&answer.store, &answer.equations));
-        let object = json!({"goal": number, "text": text, "bindings": bindings, "store": store, "equations": equations});
-        console::line(&object.to_string());
+        // Written by hand, since a `Value` would sort its keys.
+        let pair = |(name, value): &(String, String)| format!("{}:{}", json!(name), json!(value));
+        let bindings = answer.map_or("null".to_owned(), |answer| {
+            format!("{{{}}}", answer.bindings.iter().map(pair).collect::<Vec<_>>().join(","))
+        });
+        let (store, equations) = answer.map_or((json!([]), json!([])), |answer| {
+            (json!(answer.store), json!(answer.equations))
+        });
+        let text = json!(text);
+        console::line(&format!(
+            r#"{{"goal":{number},"text":{text},"bindings":{bindings},"store":{store},"equations":{equations}}}"#
+        ));
     }
 }
 

@@ -281,6 +281,7 @@ fn advice_for_prolog(name: &str, arity: usize) -> Option<&'static str> {
         }
         ("chr_show_store", 1) | ("halt", 0 | 1) => "the store is printed when the query ends",
         ("dif" | "freeze" | "when", 2) => "a rule waits until its guard holds, so write one",
+        ("nabla" | "exists", 3..) => "several goals go in brackets, as in `nabla(A, (p(A), q(A)))`",
         ("chr_trace" | "trace", 0) => "`--trace` shows each firing",
         _ => return None,
     })

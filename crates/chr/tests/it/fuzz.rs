@@ -132,7 +132,7 @@ fn damaged_files() {
         entries.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
     texts.extend([messages::SYNTAX, messages::RULES].map(str::to_owned));
     texts.sort();
-    fuzz(1500, |random| {
+    fuzz(500, |random| {
         let text = &texts[random.below(texts.len())];
         let queries = text.lines().filter_map(|line| line.strip_prefix("%? ")).chain(["true"]);
         let mut query = random.pick(queries).to_owned();

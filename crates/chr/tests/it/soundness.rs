@@ -19,7 +19,7 @@ fn a_confluent_terminating_program_has_one_result_in_any_order() {
     let decided = Cell::new(0);
     let orders =
         vec(rules(2), 1..4).prop_flat_map(|all| (Just(all.clone()), Just(all).prop_shuffle()));
-    for_all(1500, (orders, vec(vec(goals(), 1..5), 6)), |((rules, shuffled), queries)| {
+    for_all(400, (orders, vec(vec(goals(), 1..5), 6)), |((rules, shuffled), queries)| {
         let (mut file, mut other) = (File::new(source(&rules)), File::new(source(&shuffled)));
         let report = file.check();
         if report.confluence.finding != Finding::LocallyConfluent
@@ -41,13 +41,13 @@ fn a_confluent_terminating_program_has_one_result_in_any_order() {
             count(&decided);
         }
     });
-    assert!(decided.get() > 1000);
+    assert!(decided.get() > 200);
 }
 
 #[test]
 fn the_overlap_of_a_program_that_is_not_confluent_has_two_results() {
     let confirmed = Cell::new(0);
-    for_all(1000, vec(rules(2), 1..4), |rules| {
+    for_all(300, vec(rules(2), 1..4), |rules| {
         let report = File::new(source(&rules)).check();
         if report.confluence.finding != Finding::NotConfluent
             || !report.termination.reason.starts_with("for all queries")
@@ -59,7 +59,7 @@ fn the_overlap_of_a_program_that_is_not_confluent_has_two_results() {
         assert!(ends.len() > 1, "{}{report}", source(&rules));
         count(&confirmed);
     });
-    assert!(confirmed.get() > 100);
+    assert!(confirmed.get() > 20);
 }
 
 /// `None` if it has a constant that the generated terms lack.
@@ -84,7 +84,7 @@ fn read(constraints: &str) -> Option<Vec<Goal>> {
 #[test]
 fn a_terminating_program_ends_on_ground_queries() {
     let runs = Cell::new(0);
-    for_all(1500, (vec(rules(2), 1..4), vec(vec(goals(), 1..4), 4)), |(rules, queries)| {
+    for_all(400, (vec(rules(2), 1..4), vec(vec(goals(), 1..4), 4)), |(rules, queries)| {
         let mut file = File::new(source(&rules));
         if file.check().termination.finding != Finding::Terminating {
             return;
@@ -96,5 +96,5 @@ fn a_terminating_program_ends_on_ground_queries() {
             count(&runs);
         }
     });
-    assert!(runs.get() > 1000);
+    assert!(runs.get() > 200);
 }

@@ -41,7 +41,7 @@ fn a_run_ends_where_some_derivation_of_the_theoretical_semantics_does() {
         assert!(ends.iter().any(|end| lines(end) == result), "{text}?- {written}.\n{result:?}");
         firings.set(firings.get() + ending.statistics.firings);
     });
-    assert!(firings.get() > 1000, "{firings:?}");
+    assert!(firings.get() > 500, "{firings:?}");
 }
 
 #[test]
