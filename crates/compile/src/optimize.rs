@@ -2,6 +2,7 @@
 
 mod demand;
 mod inline;
+mod reuse;
 mod strictness;
 
 use acrwl_program::Program;
@@ -13,6 +14,7 @@ use crate::ir::{Expr, Unit};
 use crate::{ProcedureId, Shape};
 
 pub fn optimize(program: &Program, unit: &mut Unit) -> Strictness {
+    reuse::reuse_nodes(unit);
     inline::inline(unit, &groups(unit));
     let order: Vec<_> = groups(unit).into_iter().flat_map(|group| group.members).collect();
     strictness::analyse(program, unit, &order)

@@ -100,6 +100,13 @@ impl Cursor {
         unsafe { self.checked(offset, 1).read().assume_init() }
     }
 
+    /// The read stays one word wide. A wider one would have to wait for the writes that it spans.
+    #[inline(always)]
+    pub fn get_alone(self, offset: usize) -> Word {
+        // SAFETY: promises 1 to 3.
+        unsafe { self.checked(offset, 1).read_volatile().assume_init() }
+    }
+
     #[inline(always)]
     pub fn set(self, offset: usize, word: Word) {
         // SAFETY: promises 1 and 3.
@@ -110,8 +117,7 @@ impl Cursor {
     /// or at least `count` words further on.
     #[inline(always)]
     pub fn copy_few<const LEAST: usize>(self, target: Self, count: usize) {
-        // SAFETY: promises 1 and 3. The read is volatile to keep it one word wide, since a wider
-        // one would have to wait for the writes that it spans.
+        // SAFETY: promises 1 and 3. The read is volatile for the same reason as in `get_alone`.
         let copy = |offset| unsafe {
             target.checked(offset, 1).write(self.checked(offset, 1).read_volatile());
         };

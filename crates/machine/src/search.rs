@@ -21,9 +21,11 @@ use crate::{Event, Options, Statistics, Stop, Strategy};
 const HEAD_START: u32 = 160;
 const TURN: u32 = 32;
 /// What it gets after a turn of the other that left a choice waiting.
-const SHARE: u32 = 3;
-/// The same, if that turn never came back to where it started.
-const SHARE_WHEN_LOST: u32 = 8;
+const SHARE: u32 = 2;
+/// The same, if that turn never came back to where it started, or the branches keep growing.
+const SHARE_WHEN_LOST: u32 = 14;
+/// A search that ends seldom has more open choices than twice this.
+const USUAL_HEIGHT: usize = 256;
 
 /// The search for the answers of one goal.
 pub struct Solver {
@@ -45,6 +47,9 @@ struct Turn {
     ticks: u32,
     height: usize,
     choices_made: u64,
+    number: u64,
+    /// The latest turn that had far more choices than any before, and that height.
+    record: (u64, usize),
 }
 
 #[derive(Clone)]
@@ -145,19 +150,27 @@ impl Solver {
     }
 
     fn end_tick(&mut self) {
-        self.turn.ticks += 1;
-        let Some(machine) = self.depth_first.as_ref().filter(|_| self.turn.ticks >= TURN) else {
+        let Some(machine) = &self.depth_first else { return };
+        let (height, Turn { ticks, number, record, .. }) =
+            (machine.height_outside_jobs(), &mut self.turn);
+        if height > 2 * record.1.max(USUAL_HEIGHT) {
+            *record = (*number, height);
+        }
+        *ticks += 1;
+        if *ticks < TURN {
             return;
-        };
-        let choices = &machine.choices[..machine.height_outside_jobs()];
+        }
+        let (number, record) = (*number + 1, *record);
+        let choices = &machine.choices[..height];
         let has_waited = |index: usize| {
             choices.get(index).is_some_and(|choice| choice.serial < self.turn.choices_made)
         };
         if has_waited(1) {
-            let is_lost = has_waited(self.turn.height.saturating_sub(1).max(1));
+            let is_lost =
+                has_waited(self.turn.height.saturating_sub(1).max(1)) || number < 4 * record.0;
             self.credit = if is_lost { SHARE_WHEN_LOST } else { SHARE };
         }
-        self.turn = Turn { ticks: 0, height: choices.len(), choices_made: machine.choices_made };
+        self.turn = Turn { ticks: 0, height, choices_made: machine.choices_made, number, record };
     }
 
     /// Each machine may use what the other does not.

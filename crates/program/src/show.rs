@@ -3,7 +3,7 @@
 use index_vec::IndexSlice;
 
 use crate::print::Printer;
-use crate::{
+use crate::{Function, Origin, 
     Answer, Goal, Literal, Pattern, Printable, Program, Shape, Term, TermId, Terms, Variable,
     VariableId,
 };
@@ -71,7 +71,10 @@ impl<'a> Printable<'a> for TermNode<'a> {
             Term::BigInt(value) => Shape::BigInt(value),
             Term::Char(value) => Shape::Char(value),
             Term::Construct(constructor, _) => Shape::Construct(constructor),
-            Term::Closure(function, _) => Shape::Named(&self.program.functions[function].name),
+            Term::Closure(function, _) => match &self.program.functions[function] {
+                Function { origin: Origin::Lifted, .. } => Shape::Named("<function>"),
+                declared => Shape::Named(&declared.name),
+            },
         }
     }
 

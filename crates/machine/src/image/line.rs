@@ -70,6 +70,13 @@ pub enum Op {
     ReturnConstant { value: Word },
     ReturnBuild1 { fields: [Slot; 1], head: Head },
     ReturnBuild2 { fields: [Slot; 2], head: Head },
+    /// Suspends a call and returns it as the last field of a node, as in `S(add(x, y))`.
+    ReturnWrap1 { arguments: [Slot; 1], head: Head, state: State },
+    ReturnWrap2 { arguments: [Slot; 2], head: Head, state: State },
+    /// The same with a field before it, as in `[x | append(xs, ys)]`.
+    ReturnCons1 { first: Slot, arguments: [Slot; 1], head: Head, state: State },
+    ReturnCons2 { first: Slot, arguments: [Slot; 2], head: Head, state: State },
+    ReturnCons3 { first: Slot, arguments: [Slot; 3], head: Head, state: State },
 
     Match0 { subject: Slot, mismatch: Pc, value: Word },
     Match1 { subject: Slot, fields: [Slot; 1], head: Head, mismatch: Pc },

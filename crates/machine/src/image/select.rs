@@ -60,7 +60,12 @@ impl Selector<'_> {
                 self.build(to, image.head(shape, fields.len()), few(fields)?)
             }
             Instruction::Suspend { to, procedure, ref arguments } => {
-                suspend(slot(to), image.entry(procedure), few(arguments)?)
+                let (entry, arguments) = (image.entry(procedure), few(arguments)?);
+                self.return_lazy(to, entry, arguments).unwrap_or(suspend(
+                    slot(to),
+                    entry,
+                    arguments,
+                ))
             }
             Instruction::Evaluate { slot: subject } | Instruction::Peek { slot: subject, .. } => {
                 Op::Evaluate { slot: slot(subject) }
@@ -145,7 +150,7 @@ impl Selector<'_> {
     }
 
     fn load(&self, to: acrwl_compile::Slot, value: Word) -> Op {
-        if self.is_returned(to) {
+        if self.is_returned(to, self.address) {
             Op::ReturnConstant { value }
         } else {
             Op::Load { to: slot(to), value }
@@ -154,7 +159,7 @@ impl Selector<'_> {
 
     fn build(&self, target: acrwl_compile::Slot, head: Head, fields: Few) -> Op {
         let to = slot(target);
-        match (fields.as_slice(), self.is_returned(target)) {
+        match (fields.as_slice(), self.is_returned(target, self.address)) {
             ([], _) => self.load(target, head.at(0)),
             (&[only], true) => Op::ReturnBuild1 { fields: [only], head },
             (&[only], false) => Op::Build1 { to, fields: [only], head },
@@ -162,6 +167,29 @@ impl Selector<'_> {
             (&[first, second], false) => Op::Build2 { to, fields: [first, second], head },
             _ => Op::Build { to, head, fields },
         }
+    }
+
+    /// For a suspension that the next instruction makes the last field of the result.
+    fn return_lazy(&self, cell: acrwl_compile::Slot, entry: Pc, arguments: Few) -> Option<Op> {
+        let next = self.address + 1;
+        let Instruction::Build { to, shape, ref fields } = self.image.code.instructions[next]
+        else {
+            return None;
+        };
+        let (&last, before) = fields.split_last()?;
+        if last != cell || before.contains(&cell) || !self.is_returned(to, next) {
+            return None;
+        }
+        let head = self.image.head(shape, fields.len()).opened();
+        let state = State::suspended(entry, arguments.as_slice().len());
+        Some(match (few(before)?.as_slice(), arguments.as_slice()) {
+            ([], &[a]) => Op::ReturnWrap1 { arguments: [a], head, state },
+            ([], &[a, b]) => Op::ReturnWrap2 { arguments: [a, b], head, state },
+            (&[first], &[a]) => Op::ReturnCons1 { first, arguments: [a], head, state },
+            (&[first], &[a, b]) => Op::ReturnCons2 { first, arguments: [a, b], head, state },
+            (&[first], &[a, b, c]) => Op::ReturnCons3 { first, arguments: [a, b, c], head, state },
+            _ => return None,
+        })
     }
 
     fn test(&self, subject: Slot, test: Test, fields: Few, mismatch: Pc) -> Option<Op> {
@@ -179,8 +207,8 @@ impl Selector<'_> {
         })
     }
 
-    fn is_returned(&self, result: acrwl_compile::Slot) -> bool {
-        let next = self.destination(self.address + 1).address();
+    fn is_returned(&self, result: acrwl_compile::Slot, maker: Address) -> bool {
+        let next = self.destination(maker + 1).address();
         let next = next.map(|next| &self.image.code.instructions[next]);
         matches!(next, Some(Instruction::Return { from }) if *from == result)
     }

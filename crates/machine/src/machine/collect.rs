@@ -4,7 +4,7 @@ use super::frame::Chain;
 use super::{Choice, Machine, TICK};
 use crate::Collection;
 use crate::store::{HEAP_SLACK, Marker, Relocation};
-use crate::word::{Pc, Word};
+use crate::word::{Pc, State, Word};
 
 const WORD: usize = size_of::<Word>();
 /// The least room after a collection, in words. A small one stays in the processor's cache.
@@ -75,12 +75,13 @@ impl Machine {
         let (ticks, top) = self.last_collection;
         let size = self.store.top + self.frame + self.choices.len() * 8 + self.store.trail.len();
         self.store.top > top + top / 8
-            && (self.ticks - ticks) * TICK as u64 > 8 * (size as u64 + 4096)
+            && (self.ticks - ticks) * TICK as u64 > 8 * (size as u64 + 65_536)
     }
 
     /// False if what is left leaves too little room to go on.
     #[cold]
     pub(super) fn collect(&mut self) -> bool {
+        self.clear_stale_values();
         let mut marker = Marker::new(&self.store, self.image.fixed.len());
         self.visit_branch(&mut marker);
         self.mark_choices(&mut marker);
@@ -103,6 +104,18 @@ impl Machine {
         let wanted = (traced * 3 / 2).max((traced * 8).clamp(LEAST_ROOM, AMPLE_ROOM));
         self.set_room(wanted.min(available / 4 * 3));
         available > traced / 8 && self.frame < MOST_WORDS
+    }
+
+    /// Takes back the updates that were not trailed, of the suspensions that are running again.
+    fn clear_stale_values(&mut self) {
+        let mut frame = if self.choices_made > 1 { self.frame } else { 0 };
+        while frame != 0 {
+            let chain = self.header(frame).1;
+            if chain.cell() != 0 {
+                self.store.heap.set(chain.cell(), State::RUNNING.0);
+            }
+            frame = chain.caller();
+        }
     }
 
     fn set_room(&mut self, room: usize) {

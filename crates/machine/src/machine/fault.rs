@@ -13,7 +13,6 @@ pub enum Fault {
     UnboundNumber,
     UnboundFunction,
     UnboundInOrder,
-    UnboundList,
     UnboundOutside,
     UnboundDefault,
     UnboundState,
@@ -42,9 +41,6 @@ impl Fault {
             }
             Self::UnboundInOrder => {
                 ("a value with an unbound variable cannot be ordered", Some(BIND_FIRST))
-            }
-            Self::UnboundList => {
-                ("this needs a whole list, and its end is an unbound variable", Some(BIND_FIRST))
             }
             Self::UnboundOutside => {
                 ("a variable from outside this inner search is unbound", Some(BIND_FIRST))

@@ -41,8 +41,8 @@ impl Link {
     }
 
     #[inline(always)]
-    pub(super) fn tracking(self, outer: Taint) -> Self {
-        Self(Word(self.0.0 | Self::TRACKED | u64::from(outer.0)))
+    pub(super) fn tracking(self, outer: Option<Taint>) -> Self {
+        Self(Word(self.0.0 | outer.map_or(0, |outer| Self::TRACKED | u64::from(outer.0))))
     }
 
     #[inline(always)]
@@ -179,50 +179,31 @@ impl Machine {
     /// Starts on a suspension. The current line runs again once its value is in the slot.
     #[inline]
     pub fn evaluate(&mut self, cell: Word, result: Slot) -> Step {
-        let link = self.track(Link::restarting(self.pc, result), cell);
-        self.push_frame(link, cell.address());
-        self.enter(cell)
+        self.push_frame(Link::restarting(self.pc, result), 0);
+        self.evaluate_last(cell, result)
     }
 
     /// Leaves the current call with the value of a suspension, without a frame of its own if it can.
+    #[inline]
     pub(super) fn evaluate_last(&mut self, cell: Word, slot: Slot) -> Step {
-        let (link, chain) = self.header(self.frame);
-        if chain.cell() == 0 {
-            let link = self.track(link, cell);
-            self.set(0, link.0);
-            self.set(1, Chain::new(chain.caller(), cell.address()).0);
-            return self.enter(cell);
-        }
-        if cell.address() < self.store.boundary {
-            return self.evaluate(cell, slot);
-        }
-        self.enter(cell)?;
-        self.store.heap.set(cell.address(), State::SETTLED.0);
-        self.store.heap.set(cell.address() + 1, Word::cell(chain.cell()));
-        Ok(())
-    }
-
-    #[inline]
-    fn track(&mut self, link: Link, cell: Word) -> Link {
-        if cell.address() >= self.store.boundary {
-            return link;
-        }
-        link.tracking(std::mem::replace(&mut self.store.taint, Taint::NONE))
-    }
-
-    /// Runs a suspension in the current frame.
-    #[inline]
-    fn enter(&mut self, cell: Word) -> Step {
-        let state = self.store.state(cell);
+        let ((link, chain), state) = (self.header(self.frame), self.store.state(cell));
         if !state.is_suspended() {
             // A value that depends on itself has none.
             return Err(Halt::Fail);
         }
+        if chain.cell() != 0 && cell.address() < self.store.boundary {
+            return self.evaluate(cell, slot);
+        }
         for index in 0..state.argument_count() {
             self.stack.set(self.frame + HEADER + index, self.store.field(cell, 1 + index));
         }
-        if cell.address() >= self.store.boundary {
-            self.store.heap.set(cell.address(), State::RUNNING.0);
+        if chain.cell() == 0 {
+            let link = link.tracking(self.store.begin_evaluating(cell.address()));
+            self.set(0, link.0);
+            self.set(1, Chain::new(chain.caller(), cell.address()).0);
+        } else {
+            self.store.heap.set(cell.address(), State::SETTLED.0);
+            self.store.heap.set(cell.address() + 1, Word::cell(chain.cell()));
         }
         self.pc = state.entry();
         Ok(())

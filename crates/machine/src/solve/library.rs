@@ -1,6 +1,6 @@
 //! The library's primitives on lists, multisets and sets.
 
-use crate::machine::{Fault, Halt, Machine, Step};
+use crate::machine::{Fault, Machine, Step, Weight};
 use crate::store::Words;
 use crate::symbols::Family;
 use crate::task::{Task, enum_field, task};
@@ -24,6 +24,7 @@ task! {
     pub struct Library {
         function: Function,
         first: Word,
+        /// For `Mset` and `Set`, something only once the empty list has been tried for a variable.
         second: Word,
     }
 }
@@ -41,8 +42,8 @@ impl Task for Library {
                 machine.comparing(|machine| machine.store.sort(&mut items))?;
                 machine.list(&items)
             }
-            Function::Mset => collect(machine, machine.store.symbols.mset, self.first)?,
-            Function::Set => collect(machine, machine.store.symbols.set, self.first)?,
+            Function::Mset => self.collect(machine, machine.store.symbols.mset)?,
+            Function::Set => self.collect(machine, machine.store.symbols.set)?,
             Function::Elements => {
                 let collection = machine.ground(self.first, Fault::UnboundInOrder)?;
                 let block = collection.is_pointer().then(|| machine.store.link(collection).0);
@@ -71,20 +72,29 @@ impl Library {
         let found = machine.comparing(|machine| machine.store.block_search(block, self.first))?;
         Ok(found.map_or(0, |index| machine.store.block_run_end(block, index) - index))
     }
-}
 
-fn collect(machine: &mut Machine, family: Family, list: Word) -> Step<Word> {
-    let list = machine.normal(list)?;
-    let mut elements = Words::new();
-    let mut rest = list;
-    while rest.is(machine.store.symbols.list.cons) {
-        elements.push(machine.store.deref_field(rest, 0));
-        rest = machine.store.deref_field(rest, 1);
+    /// An open end is narrowed one element at a time, as far as the result is looked at.
+    fn collect(&mut self, machine: &mut Machine, family: Family) -> Step<Word> {
+        let (mut rest, list) = (machine.normal(self.first)?, machine.store.symbols.list);
+        if rest.is_cell() && self.second == Word::NOTHING {
+            machine.offer(Self { second: rest, ..*self }, Weight::Rule)?;
+            machine.bind(rest, list.nil)?;
+            return Ok(family.nil);
+        }
+        if rest.is_cell() {
+            let longer = machine.store.most_general(list.cons);
+            machine.bind(rest, longer)?;
+            rest = longer;
+        }
+        let mut elements = Words::new();
+        while rest.is(list.cons) {
+            elements.push(machine.store.deref_field(rest, 0));
+            rest = machine.store.deref_field(rest, 1);
+        }
+        let later = Self { first: rest, second: Word::NOTHING, ..*self };
+        let end = if rest.is_cell() { machine.defer(later) } else { family.nil };
+        Ok(machine.store.collection(family.cons, &elements, end))
     }
-    if rest.is_cell() {
-        return Err(Halt::Error(Fault::UnboundList));
-    }
-    Ok(machine.store.collection(family.cons, &elements, family.nil))
 }
 
 impl Machine {

@@ -4,6 +4,9 @@
 //! gives call-time choice. But a value that owes nothing to the current branch is right in all of
 //! them. So the machine notes a [`Taint`] while it evaluates an old suspension, and if there is none
 //! the update stays. An expensive deterministic value is then computed once for the whole search.
+//!
+//! An old suspension is trailed when it starts, not each time that it returns a value. Backtracking
+//! to a choice within its evaluation leaves the last value in it, which only the collector can see.
 
 use super::Store;
 use crate::word::{Pc, State, Word};
@@ -119,31 +122,64 @@ impl Store {
         is_old
     }
 
-    /// Gives a suspension its value. `outer` is the taint from before it started, if it was old then.
+    /// Marks a suspension as running. Gives the taint so far if it is old.
+    #[inline(always)]
+    pub fn begin_evaluating(&mut self, address: usize) -> Option<Taint> {
+        let is_old = address < self.boundary;
+        if is_old {
+            self.trail_cell(address);
+        }
+        self.heap.set(address, State::RUNNING.0);
+        is_old.then(|| std::mem::replace(&mut self.taint, Taint::NONE))
+    }
+
+    /// The state that [`Self::update`] would give the cell, if it would do nothing else.
+    #[inline(always)]
+    pub fn plain_update(&self, address: usize, outer: Option<Taint>) -> Option<State> {
+        if address >= self.boundary && outer.is_none() {
+            return Some(State::SETTLED);
+        }
+        let is_plain =
+            self.taint == Taint::DECIDED && address < self.choice_top && !self.has_commits;
+        is_plain.then_some(State::TRAILED)
+    }
+
+    /// Gives a suspension its value. `outer` is what [`Self::begin_evaluating`] gave.
     #[inline(always)]
     pub fn update(&mut self, address: usize, value: Word, outer: Option<Taint>) {
-        let own = if outer.is_some() { self.taint } else { Taint::DECIDED };
-        // One that was young is older than a choice only if it lies below the choice's top.
-        let oldest_young = if outer.is_some() { self.boundary } else { self.choice_top };
-        if own == Taint::DECIDED && address < oldest_young {
-            self.trail_cell(address);
-            (self.taint, self.decisions) = (Taint::DECIDED, self.decisions.wrapping_add(1));
-            return self.overwrite(address, State::TRAILED, value);
-        }
+        let own = self.taint;
         self.taint.add(outer.unwrap_or(Taint::NONE));
-        if address >= self.boundary {
+        let is_final = match outer {
+            None => address >= self.choice_top,
+            Some(_) => {
+                own == Taint::NONE && self.trail.pop_if(|last| last.address() == address).is_some()
+            }
+        };
+        if is_final {
+            if address < self.boundary {
+                self.keep(value);
+            }
             return self.overwrite(address, State::SETTLED, value);
         }
-        if own != Taint::READ {
-            self.keep(value);
-            return self.overwrite(address, State::SETTLED, value);
+        if outer.is_none() {
+            // A commit that drops the choices within it finds it there, and settles it.
+            let address = address as u32;
+            self.trail.push(TrailEntry::Cell {
+                address,
+                state: State::RUNNING,
+                payload: Word::ZERO,
+            });
         }
-        self.trail_cell(address);
+        if outer.is_none() || own == Taint::DECIDED {
+            (self.taint, self.decisions) = (Taint::DECIDED, self.decisions.wrapping_add(1));
+        } else {
+            self.taint.add(Taint::READ);
+            // The cells in the value belong to an argument, so a decision about one must show.
+            if self.has_commits {
+                self.keep(value);
+            }
+        }
         self.overwrite(address, State::TRAILED, value);
-        // The cells in the value belong to an argument, so a decision about one must show.
-        if self.has_commits {
-            self.keep(value);
-        }
     }
 
     /// Makes a value outlive backtracking.
@@ -241,7 +277,8 @@ impl Store {
 
     #[inline(always)]
     fn trail_cell(&mut self, address: usize) {
-        let (state, payload) = (State(self.heap.get(address)), self.heap.get(address + 1));
+        let cell = self.heap.cursor().ahead(address);
+        let (state, payload) = (State(cell.get_alone(0)), cell.get_alone(1));
         self.trail.push(TrailEntry::Cell { address: address as u32, state, payload });
     }
 

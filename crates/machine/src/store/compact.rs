@@ -63,9 +63,6 @@ impl Marker {
             TrailEntry::Field { address, value } => {
                 TrailEntry::Field { address, value: self.trace(store, value) }
             }
-            TrailEntry::Cell { address, state: State::RUNNING, .. } => {
-                TrailEntry::Cell { address, state: State::RUNNING, payload: Word::ZERO }
-            }
             TrailEntry::Cell { address, state, payload } => {
                 self.mark_and_scan(address as usize + 2, state.size() - 2);
                 TrailEntry::Cell { address, state, payload: self.trace(store, payload) }

@@ -16,7 +16,17 @@ pub(super) struct Update;
 impl Operation for Resolve {
     #[inline(always)]
     fn run(registers: &mut Registers<'_>) -> Flow {
-        registers.resolve(registers.machine.operand.0 as Slot)
+        let (slot, place) = (registers.machine.operand.0 as Slot, registers.place);
+        let (cell, store) = (registers.get(slot), &mut registers.machine.store);
+        let state = store.state(cell);
+        if !state.is_suspended() || !place.get().evaluates {
+            return registers.look_into(slot, state);
+        }
+        if store.trail.len() == store.trail.capacity() {
+            return Flow::Stop;
+        }
+        let outer = store.begin_evaluating(cell.address());
+        registers.enter(Link::restarting(place.get().pc, slot).tracking(outer), cell, state)
     }
 }
 
@@ -25,6 +35,10 @@ impl Operation for Update {
     fn run(registers: &mut Registers<'_>) -> Flow {
         let (link, chain) = (Link(registers.frame.get(0)), Chain(registers.frame.get(1)));
         let (value, store) = (registers.machine.operand, &mut registers.machine.store);
+        if store.trail.len() == store.trail.capacity() {
+            // The value is made a second time, which does no harm.
+            return Flow::Stop;
+        }
         store.top = registers.top;
         store.update(chain.cell(), value, link.outer_taint());
         registers.resume(link, chain, value)
@@ -86,20 +100,30 @@ impl Registers<'_> {
     /// Makes progress on a cell in a slot, after which the line runs again.
     #[inline(always)]
     pub(super) fn resolve(&mut self, slot: Slot) -> Flow {
-        let (address, place) = (self.get(slot).address(), self.place);
-        let (state, line) = (State(self.heap.get(address)), place.get());
-        if state.is_suspended() && line.evaluates {
-            let mut link = Link::restarting(line.pc, slot);
-            let store = &mut self.machine.store;
-            if address >= store.boundary {
-                self.heap.set(address, State::RUNNING.0);
-            } else {
-                link = link.tracking(std::mem::replace(&mut store.taint, Taint::NONE));
-            }
-            self.push_frame(link, line.extent, address);
-            self.load_slots(address + 1, state.argument_count());
-            return self.begin(state.entry());
+        let (cell, place) = (self.get(slot), self.place);
+        let state = State(self.heap.get(cell.address()));
+        if !state.is_suspended() || !place.get().evaluates {
+            return self.look_into(slot, state);
         }
+        if cell.address() < self.machine.store.boundary {
+            return self.resolve_operands([slot, slot]);
+        }
+        self.heap.set(cell.address(), State::RUNNING.0);
+        self.enter(Link::restarting(place.get().pc, slot), cell, state)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, link: Link, cell: Word, state: State) -> Flow {
+        self.push_frame(link, self.place.get().extent, cell.address());
+        self.load_slots(cell.address() + 1, state.argument_count());
+        self.begin(state.entry())
+    }
+
+    /// For a cell that is not to be evaluated.
+    #[inline(always)]
+    fn look_into(&mut self, slot: Slot, state: State) -> Flow {
+        let (address, place) = (self.get(slot).address(), self.place);
+        let line = place.get();
         if state == State::TRAILED {
             self.machine.store.taint.add(Taint::READ);
         } else if state != State::SETTLED {
@@ -129,7 +153,10 @@ impl Registers<'_> {
         if state == State::UNBOUND {
             return self.leave(value);
         }
-        if !state.is_suspended() || (is_old && chain.cell() != 0) {
+        let trail = &self.machine.store.trail;
+        if !state.is_suspended()
+            || (is_old && (chain.cell() != 0 || trail.len() == trail.capacity()))
+        {
             return self.resolve_operands([from, from]);
         }
         self.load_slots(address + 1, state.argument_count());
@@ -138,12 +165,8 @@ impl Registers<'_> {
             self.heap.set(address + 1, Word::cell(chain.cell()));
             return self.begin(state.entry());
         }
-        if is_old {
-            let outer = std::mem::replace(&mut self.machine.store.taint, Taint::NONE);
-            self.frame.set(0, Link(self.frame.get(0)).tracking(outer).0);
-        } else {
-            self.heap.set(address, State::RUNNING.0);
-        }
+        let outer = self.machine.store.begin_evaluating(address);
+        self.frame.set(0, Link(self.frame.get(0)).tracking(outer).0);
         self.frame.set(1, Chain::new(chain.caller(), address).0);
         self.begin(state.entry())
     }
@@ -157,14 +180,40 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
+    pub(super) fn return_lazy(
+        &mut self,
+        head: Head,
+        fields: &[Slot],
+        state: State,
+        arguments: &[Slot],
+    ) -> Flow {
+        if self.needs_collection() {
+            return Flow::Stop;
+        }
+        let (node, cell) = (self.top, self.top + fields.len() + 1);
+        let start = self.heap.ahead(node);
+        for (index, &field) in fields.iter().enumerate() {
+            start.set(index, self.get(field));
+        }
+        start.set(fields.len(), Word::cell(cell));
+        start.set(fields.len() + 1, state.0);
+        for (index, &argument) in arguments.iter().enumerate() {
+            start.set(fields.len() + 2 + index, self.get(argument));
+        }
+        self.top = cell + 1 + arguments.len();
+        self.leave(head.at(node))
+    }
+
+    #[inline(always)]
     pub(super) fn leave(&mut self, value: Word) -> Flow {
         let (link, chain) = (Link(self.frame.get(0)), Chain(self.frame.get(1)));
         if chain.cell() != 0 {
-            if chain.cell() < self.machine.store.boundary || link.outer_taint().is_some() {
+            let Some(state) = self.machine.store.plain_update(chain.cell(), link.outer_taint())
+            else {
                 self.machine.operand = value;
                 return Flow::Update;
-            }
-            self.heap.set(chain.cell(), State::SETTLED.0);
+            };
+            self.heap.set(chain.cell(), state.0);
             self.heap.set(chain.cell() + 1, value);
         }
         self.resume(link, chain, value)

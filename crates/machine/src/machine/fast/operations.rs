@@ -3,7 +3,6 @@
 use super::values::modulo;
 use super::{Both, Flow, Operation, Registers, Runner, run_line};
 use crate::image::Op;
-use crate::machine::Machine;
 use crate::memory::never;
 use crate::word::{Pc, State};
 
@@ -79,6 +78,14 @@ operations! { r;
     ReturnConstant { value } => r.leave(value),
     ReturnBuild1 { ref fields, head } => r.return_built(head, fields),
     ReturnBuild2 { ref fields, head } => r.return_built(head, fields),
+    ReturnWrap1 { ref arguments, head, state } => r.return_lazy(head, &[], state, arguments),
+    ReturnWrap2 { ref arguments, head, state } => r.return_lazy(head, &[], state, arguments),
+    ReturnCons1 { first, ref arguments, head, state } =>
+        r.return_lazy(head, &[first], state, arguments),
+    ReturnCons2 { first, ref arguments, head, state } =>
+        r.return_lazy(head, &[first], state, arguments),
+    ReturnCons3 { first, ref arguments, head, state } =>
+        r.return_lazy(head, &[first], state, arguments),
 
     Match0 { subject, mismatch, value } =>
         if r.get(subject) == value { Flow::Next } else { r.mismatch(subject, mismatch) },
@@ -119,8 +126,11 @@ operations! { r;
 
     Try { alternative } => r.try_first(alternative),
     Retry { alternative } => r.delegate_line(|machine| machine.retry(alternative)),
-    Trust {} => r.delegate_line(Machine::drop_choice),
-    Fail {} => r.delegate(Machine::backtrack),
+    Trust {} => {
+        r.machine.drop_choice();
+        Flow::Next
+    },
+    Fail {} => r.fail(),
     Bind { variable, root, arity } => r.bind(variable, root, arity.into()),
     Pick { cons, mode, slots } => r.pick(cons, mode, slots),
     PickAgain { slots } => r.delegate_work(|machine| machine.pick_again(slots)),
@@ -128,9 +138,9 @@ operations! { r;
 }
 
 pairs! {
-    Load Evaluate Match0 Match1 Match2 Build2 Suspend1 Suspend2 Suspend3
+    Load Evaluate Match0 Match1 Match2 Build2 Suspend1
     Add Subtract AddInt Modulo ModuloInt InRange Less Greater Equal;
 
-    Jump Match1 Match2 Build2 Suspend1 Suspend2 AddInt Subtract InRange Greater Equal
-    Call1 Call2 Call3 TailCall0 TailCall2 Return ReturnConstant ReturnBuild1 ReturnBuild2
+    Jump Match1 Match2 Build2 Suspend2 AddInt Subtract InRange Greater Equal Call1 Call2 Call3
+    TailCall0 TailCall2 Return ReturnConstant ReturnWrap2 ReturnCons1 ReturnCons2
 }

@@ -43,6 +43,15 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
+    pub(super) fn fail(&mut self) -> Flow {
+        let machine = &mut *self.machine;
+        machine.store.top = self.top;
+        machine.backtrack();
+        (self.frame, self.top) = (machine.stack.cursor().ahead(machine.frame), machine.store.top);
+        self.begin(self.machine.pc)
+    }
+
+    #[inline(always)]
     pub(super) fn fresh(&mut self, to: Slot) -> Flow {
         if self.needs_collection() {
             return Flow::Stop;
