@@ -84,14 +84,20 @@ impl Random {
     }
 }
 
-fn fuzz(inputs: usize, mut generate: impl FnMut(&mut Random) -> (Vec<u8>, String)) {
+/// The checker is far slower than the rest, so it gets one input in `per_check`.
+fn fuzz(
+    inputs: usize,
+    per_check: usize,
+    mut generate: impl FnMut(&mut Random) -> (Vec<u8>, String),
+) {
     let setting = |name| std::env::var(name).ok().map(|value| value.parse().unwrap());
     let mut random = Random(setting("ACRWL_FUZZ_SEED").unwrap_or(0));
     let (time, start) = (setting("ACRWL_FUZZ_SECONDS").map(Duration::from_secs), Instant::now());
     let (mut tried, mut ran) = (0, 0);
     while time.map_or(tried < inputs, |time| start.elapsed() < time) {
         let ((bytes, query), began) = (generate(&mut random), Instant::now());
-        let outcome = catch_unwind(AssertUnwindSafe(|| exercise(&bytes, &query, tried % 4 == 0)));
+        let outcome =
+            catch_unwind(AssertUnwindSafe(|| exercise(&bytes, &query, tried % per_check == 0)));
         let shown = || format!("{}\n?- {query}.", String::from_utf8_lossy(&bytes));
         ran += usize::from(outcome.unwrap_or_else(|_| panic!("{}", shown())));
         if began.elapsed() > Duration::from_secs(10) {
@@ -132,7 +138,7 @@ fn damaged_files() {
         entries.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
     texts.extend([messages::SYNTAX, messages::RULES].map(str::to_owned));
     texts.sort();
-    fuzz(500, |random| {
+    fuzz(3000, 300, |random| {
         let text = &texts[random.below(texts.len())];
         let queries = text.lines().filter_map(|line| line.strip_prefix("%? ")).chain(["true"]);
         let mut query = random.pick(queries).to_owned();
@@ -146,7 +152,7 @@ fn damaged_files() {
 
 #[test]
 fn generated_programs() {
-    fuzz(1500, |random| {
+    fuzz(1500, 4, |random| {
         let mut text = String::from(":- chr_constraint p/1, q/2.\n");
         for _ in 0..=random.below(3) {
             let rule = random.pick(RULES);
