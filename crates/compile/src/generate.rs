@@ -5,6 +5,7 @@ mod assembler;
 mod branch;
 mod choice;
 mod lazy;
+mod lookahead;
 mod statement;
 
 use acrwl_diagnostic::{Diagnostic, Span};

@@ -1,6 +1,6 @@
 //! The operations that the tree language and the register code have in common.
 
-use acrwl_program::{ConstructorId, Primitive};
+use acrwl_program::{Builtins, ConstructorId, Primitive};
 
 use crate::HandlerId;
 
@@ -110,6 +110,16 @@ pub enum Routine {
     Reachable,
     /// `(query)`: the final store.
     Handler(HandlerId),
+}
+
+impl Test {
+    pub(crate) fn truth(self, builtins: Builtins) -> Option<bool> {
+        match self {
+            Self::Constructor(value) if value == builtins.true_value => Some(true),
+            Self::Constructor(value) if value == builtins.false_value => Some(false),
+            _ => None,
+        }
+    }
 }
 
 impl Routine {

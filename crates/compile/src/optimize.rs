@@ -2,6 +2,7 @@
 
 mod demand;
 mod inline;
+mod require;
 mod reuse;
 mod strictness;
 
@@ -16,8 +17,13 @@ use crate::{ProcedureId, Shape};
 pub fn optimize(program: &Program, unit: &mut Unit) -> Strictness {
     reuse::reuse_nodes(unit);
     inline::inline(unit, &groups(unit));
-    let order: Vec<_> = groups(unit).into_iter().flat_map(|group| group.members).collect();
-    strictness::analyse(program, unit, &order)
+    require::require(program.builtins, unit, &in_use(unit));
+    strictness::analyse(program, unit, &in_use(unit))
+}
+
+/// Callees before callers.
+fn in_use(unit: &Unit) -> Vec<ProcedureId> {
+    groups(unit).into_iter().flat_map(|group| group.members).collect()
 }
 
 /// Procedures that call each other.

@@ -276,11 +276,6 @@ impl Generator<'_> {
     }
 
     pub(super) fn truth(&self, test: Test) -> Option<bool> {
-        let builtins = self.program.builtins;
-        match test {
-            Test::Constructor(value) if value == builtins.true_value => Some(true),
-            Test::Constructor(value) if value == builtins.false_value => Some(false),
-            _ => None,
-        }
+        test.truth(self.program.builtins)
     }
 }

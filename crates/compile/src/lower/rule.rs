@@ -1,7 +1,7 @@
 //! One rule after its decision tree: its variables, its conditions and its body.
 
 use acrwl_axioms::Theory;
-use acrwl_program::{Condition, Expr as Source, Pattern, Rule, VariableId};
+use acrwl_program::{Condition, Expr as Source, Pattern, Rule, Term, VariableId};
 use index_vec::{IndexVec, index_vec};
 
 use super::Lowering;
@@ -168,7 +168,24 @@ impl Lowering<'_> {
         for condition in conditions {
             scope.may_choose = true;
             let statement = self.condition(scope, condition);
-            scope.statements.push(statement);
+            self.push_conjuncts(scope, statement);
+        }
+    }
+
+    /// `a && b` as a condition is two conditions.
+    fn push_conjuncts(&self, scope: &mut Scope, statement: Statement) {
+        let builtins = self.program.builtins;
+        let is_false = |expr: &Expr| matches!(expr, Expr::Constant(term) if self.constants.get(*term) == Term::Construct(builtins.false_value, &[]));
+        match statement {
+            Statement::Expect(Expr::Case(mut case), test, _)
+                if test.truth(builtins) == Some(true)
+                    && matches!(&case.arms[..], [_, no] if is_false(&no.body)) =>
+            {
+                for conjunct in [case.subject, std::mem::take(&mut case.arms[0].body)] {
+                    self.push_conjuncts(scope, Statement::Expect(conjunct, test, Vec::new()));
+                }
+            }
+            statement => scope.statements.push(statement),
         }
     }
 

@@ -73,7 +73,7 @@ impl Inliner<'_> {
         if self.facts[*callee].is_inlined {
             let passes_closure = arguments.iter().any(is_closure);
             let (callee, span) = (*callee, *span);
-            *expr = self.instantiate(callee, std::mem::take(arguments));
+            *expr = instantiate(self.unit, callee, std::mem::take(arguments));
             if self.is_in_prelude(self.unit.procedures[callee].span) && !self.is_in_prelude(span) {
                 self.move_to(expr, span);
             }
@@ -116,7 +116,7 @@ impl Inliner<'_> {
         let mut arguments = Expr::locals(&parameters);
         arguments[position] = Expr::Build(Shape::Closure(closure), Expr::locals(&captured));
         parameters.splice(position..=position, captured);
-        let body = self.instantiate(original, arguments);
+        let body = instantiate(self.unit, original, arguments);
         self.facts.push(Facts::of(&body));
         let copy = self.unit.procedures.push(Procedure { parameters, body, span });
         self.copies.insert((original, position, closure), copy);
@@ -124,47 +124,6 @@ impl Inliner<'_> {
         self.simplify_procedure(copy);
         self.depth -= 1;
         Some(copy)
-    }
-
-    /// The body of `callee` for these arguments, with new names for all that it binds.
-    fn instantiate(&mut self, callee: ProcedureId, arguments: Vec<Expr>) -> Expr {
-        let Procedure { parameters, mut body, .. } = self.unit.procedures[callee].clone();
-        let mut renamed = FxHashMap::default();
-        let mut replaced = FxHashMap::default();
-        let mut statements = Vec::new();
-        for (parameter, argument) in parameters.into_iter().zip(arguments) {
-            match (argument, uses(&body, parameter)) {
-                (Expr::Local(local), _) => _ = renamed.insert(parameter, local),
-                (argument, Some(count)) if count <= 1 || is_free_to_copy(&argument) => {
-                    replaced.insert(parameter, argument);
-                }
-                (argument, _) => {
-                    let local = self.unit.locals.fresh();
-                    renamed.insert(parameter, local);
-                    statements.push(Statement::Let(local, argument));
-                }
-            }
-        }
-        self.substitute(&mut body, &mut renamed, &mut replaced);
-        Expr::block(statements, body)
-    }
-
-    fn substitute(
-        &mut self,
-        expr: &mut Expr,
-        renamed: &mut FxHashMap<Local, Local>,
-        replaced: &mut FxHashMap<Local, Expr>,
-    ) {
-        if let Expr::Local(local) = expr
-            && let Some(value) = replaced.get_mut(local)
-        {
-            *expr = if is_free_to_copy(value) { value.clone() } else { std::mem::take(value) };
-            return;
-        }
-        expr.for_each_mention_mut(|local, _| {
-            *local = *renamed.entry(*local).or_insert_with(|| self.unit.locals.fresh());
-        });
-        expr.for_each_child_mut(|child| self.substitute(child, renamed, replaced));
     }
 
     fn is_in_prelude(&self, span: Span) -> bool {
@@ -184,6 +143,47 @@ impl Inliner<'_> {
         }
         expr.for_each_child_mut(|child| self.move_to(child, call));
     }
+}
+
+/// The body of `callee` for these arguments, with new names for all that it binds.
+pub(super) fn instantiate(unit: &mut Unit, callee: ProcedureId, arguments: Vec<Expr>) -> Expr {
+    let Procedure { parameters, mut body, .. } = unit.procedures[callee].clone();
+    let mut renamed = FxHashMap::default();
+    let mut replaced = FxHashMap::default();
+    let mut statements = Vec::new();
+    for (parameter, argument) in parameters.into_iter().zip(arguments) {
+        match (argument, uses(&body, parameter)) {
+            (Expr::Local(local), _) => _ = renamed.insert(parameter, local),
+            (argument, Some(count)) if count <= 1 || is_free_to_copy(&argument) => {
+                replaced.insert(parameter, argument);
+            }
+            (argument, _) => {
+                let local = unit.locals.fresh();
+                renamed.insert(parameter, local);
+                statements.push(Statement::Let(local, argument));
+            }
+        }
+    }
+    substitute(unit, &mut body, &mut renamed, &mut replaced);
+    Expr::block(statements, body)
+}
+
+fn substitute(
+    unit: &mut Unit,
+    expr: &mut Expr,
+    renamed: &mut FxHashMap<Local, Local>,
+    replaced: &mut FxHashMap<Local, Expr>,
+) {
+    if let Expr::Local(local) = expr
+        && let Some(value) = replaced.get_mut(local)
+    {
+        *expr = if is_free_to_copy(value) { value.clone() } else { std::mem::take(value) };
+        return;
+    }
+    expr.for_each_mention_mut(|local, _| {
+        *local = *renamed.entry(*local).or_insert_with(|| unit.locals.fresh());
+    });
+    expr.for_each_child_mut(|child| substitute(unit, child, renamed, replaced));
 }
 
 /// How often `local` is used, unless one use needs a name rather than an expression.
