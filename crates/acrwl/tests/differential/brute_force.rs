@@ -18,11 +18,13 @@ pub struct BruteForce<'p> {
     /// The ground values of each type, and whether these are all.
     universes: HashMap<TypeId, (Vec<Value>, bool)>,
     depth: usize,
+    /// How many logic variables have been given values.
+    guesses: usize,
 }
 
 impl<'p> BruteForce<'p> {
     pub fn new(algebra: Algebra<'p>) -> Self {
-        Self { algebra, may_miss: false, universes: HashMap::new(), depth: 0 }
+        Self { algebra, may_miss: false, universes: HashMap::new(), depth: 0, guesses: 0 }
     }
 
     /// The ground extensions of `bindings` that satisfy `conditions`.
@@ -83,6 +85,7 @@ impl<'p> BruteForce<'p> {
     fn ground(&mut self, expr: &Expr, bindings: Bindings) -> Attempt<Vec<Bindings>> {
         let mut unbound = expr.free_variables();
         unbound.retain(|(index, _)| !bindings.contains_key(index));
+        self.guesses += unbound.len();
         let mut choices = Vec::new();
         for &(_, ty) in &unbound {
             let (values, is_whole) = self.universe(ty)?;
@@ -273,8 +276,10 @@ impl<'p> BruteForce<'p> {
             return Ok(BOTTOM);
         }
         let missed_before = std::mem::take(&mut self.may_miss);
+        let guesses = self.guesses;
         let values = self.evaluate(body, bindings)?;
-        if std::mem::replace(&mut self.may_miss, missed_before) {
+        // To the machine, a value with an unbound variable is one member, not all its instances.
+        if std::mem::replace(&mut self.may_miss, missed_before) || self.guesses > guesses {
             return Err(GaveUp);
         }
         let program = self.algebra.program;

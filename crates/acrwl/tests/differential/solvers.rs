@@ -13,8 +13,10 @@ use acrwl_types::{Checked, NoFiles, check};
 const CALCULUS_STEPS: u64 = 1000;
 const MACHINE_STEPS: u64 = 30_000;
 const STEPS_WHILE_COLLECTING: u64 = 2000;
-/// Enough for a fair search to give both of its machines several turns.
-const PATIENT_STEPS: u64 = 2_000_000;
+/// A fair search runs again if another solver has ended, for several turns of both its machines.
+const STEPS_TO_END: u64 = 600_000;
+/// The same if only others have an answer.
+const STEPS_FOR_AN_ANSWER: u64 = 50_000_000;
 const ANSWER_LIMIT: usize = 60;
 
 pub struct Run {
@@ -100,12 +102,15 @@ impl Solvers {
             };
             runs.push(guarded(name, |run| self.calculus(&checked_goal, options, run)));
         }
-        // What the calculus finds in its few steps, a fair search has no excuse to miss.
-        let is_ahead = |run: &Run| run.lines.len() > runs[0].lines.len() || run.has_ended();
-        if runs[0].ending == Ending::OutOfSteps && runs.iter().any(is_ahead) {
+        let has_answers = |run: &Run| !run.lines.is_empty();
+        let patience = if !has_answers(&runs[0]) && runs.iter().any(has_answers) {
+            Some(STEPS_FOR_AN_ANSWER)
+        } else {
+            runs.iter().any(Run::has_ended).then_some(STEPS_TO_END)
+        };
+        if let Some(steps) = patience.filter(|_| runs[0].ending == Ending::OutOfSteps) {
             let options = machine::Options::default();
-            runs[0] =
-                guarded("fair", |run| self.machine(&checked_goal, options, PATIENT_STEPS, run));
+            runs[0] = guarded("fair", |run| self.machine(&checked_goal, options, steps, run));
         }
         Ok(runs)
     }
@@ -114,7 +119,8 @@ impl Solvers {
         let program = self.checked.program();
         let mut solver = machine::Solver::new(program, Arc::clone(&self.theories), goal, options);
         let mut seen = AnswerSet::new(&self.theories);
-        while solver.statistics().steps < steps && run.lines.len() < ANSWER_LIMIT {
+        let budget = |run: &Run| if run.lines.is_empty() { steps } else { steps.min(STEPS_TO_END) };
+        while solver.statistics().steps < budget(run) && run.lines.len() < ANSWER_LIMIT {
             match solver.run(1) {
                 machine::Event::Answer(raw) => {
                     run.lines.extend(seen.insert(&raw).map(|new| program.show_answer(goal, &new)));
@@ -151,6 +157,7 @@ impl Solvers {
 
 fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
     let mut run = Run { name, lines: Vec::new(), ending: Ending::OutOfSteps, is_distinct: true };
+    let t = std::time::Instant::now(); // TEMP
     run.ending = catch_unwind(AssertUnwindSafe(|| solve(&mut run))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().cloned();
         Ending::Broken(
@@ -158,5 +165,6 @@ fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
                 .unwrap_or_default(),
         )
     });
+    if std::env::var("TIMES").is_ok() { println!("T {} {}", t.elapsed().as_micros(), name); } // TEMP
     run
 }
