@@ -1,11 +1,11 @@
 use std::cmp::Ordering;
 
-use acrwl_program::{Answer, TermId, Terms};
+use acrwl_program::{Answer, ConstructorId, TermId, Terms};
 
 use crate::Theories;
 use crate::general::GeneralForms;
 use crate::renaming::Skeleton;
-use crate::store::{NodeId, Store};
+use crate::store::{Head, NodeId, Store};
 use crate::transfer::{Exporter, Importer};
 
 /// How many nodes stay from one call to the next. Few enough to remain in the processor's cache.
@@ -53,6 +53,23 @@ impl Canonicalizer {
         let (id, exact) = self.import_term(terms, term);
         let id = self.skeleton.choose_variants(&mut self.store, id);
         Canonical { term: self.exporter.term(&self.store, terms, id), exact }
+    }
+
+    /// The members of the class of `term` that start with `root` and have canonical arguments,
+    /// added to `terms`. `None` if there are too many to list.
+    ///
+    /// `term` is ground and canonical, and starts with a constructor under general axioms.
+    pub fn forms(
+        &mut self,
+        terms: &mut Terms,
+        term: TermId,
+        root: ConstructorId,
+    ) -> Option<Vec<TermId>> {
+        self.make_room();
+        let id = self.importer.term(&mut self.store, terms, term);
+        let forms = self.general.list(&mut self.store, id)?.iter();
+        let wanted = forms.filter(|&&form| self.store.node(form).head == Head::Construct(root));
+        Some(wanted.map(|&form| self.exporter.term(&self.store, terms, form)).collect())
     }
 
     /// Whether two terms are equal modulo the axioms, or `None` if that could not be decided.

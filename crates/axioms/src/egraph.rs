@@ -22,6 +22,15 @@ pub(crate) enum ENode {
     Construct(ConstructorId, SmallVec<[Class; 4]>),
 }
 
+impl ENode {
+    pub fn children(&self) -> &[Class] {
+        match self {
+            Self::Constant(_) => &[],
+            Self::Construct(_, children) => children,
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct EGraph {
     pub nodes: IndexVec<Class, ENode>,

@@ -9,9 +9,10 @@ use acrwl_program::{ConstructorId, Pattern};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::allowance::Allowance;
 use crate::completion::complete;
 use crate::rewriting::{Equation, subterms};
-use crate::saturation::smallest_members;
+use crate::saturation::{root_forms, smallest_members};
 use crate::store::{Head, NodeId, Store};
 use crate::{Mutation, Theories, Theory};
 
@@ -25,6 +26,8 @@ pub(crate) struct GeneralForms {
     family_of: IndexVec<ConstructorId, Option<usize>>,
     /// The form of each term that was settled, and whether it is exact.
     forms: FxHashMap<NodeId, (NodeId, bool)>,
+    /// The results of [`GeneralForms::list`].
+    lists: FxHashMap<NodeId, Box<[NodeId]>>,
 }
 
 struct Family {
@@ -33,6 +36,7 @@ struct Family {
     /// Every constructor in the axioms.
     signature: FxHashSet<ConstructorId>,
     method: Option<Method>,
+    listing: Allowance,
 }
 
 enum Method {
@@ -77,10 +81,10 @@ impl GeneralForms {
             }
             if !axioms.is_empty() {
                 let signature = axioms.iter().flat_map(|axiom| constructors(&axiom.left)).collect();
-                families.push(Family { axioms, signature, method: None });
+                families.push(Family { axioms, signature, method: None, listing: Allowance::default() });
             }
         }
-        Self { families, family_of, forms: FxHashMap::default() }
+        Self { families, family_of, forms: FxHashMap::default(), lists: FxHashMap::default() }
     }
 
     /// The canonical form of `root`, and whether it is exact.
@@ -104,6 +108,30 @@ impl GeneralForms {
             }
         }
         self.settled(store, root)
+    }
+
+    /// Each way to write a canonical, ground term as a constructor with canonical arguments.
+    pub fn list(&mut self, store: &mut Store, term: NodeId) -> Option<&[NodeId]> {
+        if !self.lists.contains_key(&term) {
+            let size = store.node(term).size;
+            let family = self.family(store, term)?;
+            let budget = family.listing.request(size)?;
+            let layer = layer(store, term, &family.signature);
+            let Some(mut forms) = root_forms(store, &layer, budget) else {
+                family.listing.report_failure(size);
+                return None;
+            };
+            // Rewriting may prefer another of the smallest members.
+            if matches!(family.method, Some(Method::Rewrite(_))) {
+                for form in &mut forms {
+                    let mut arguments = store.children(*form).to_vec();
+                    arguments.iter_mut().for_each(|each| *each = self.settle(store, *each).0);
+                    *form = store.make(store.node(*form).head, &arguments);
+                }
+            }
+            self.lists.insert(term, forms.into());
+        }
+        Some(&self.lists[&term])
     }
 
     /// What must be settled before `term`.
@@ -169,15 +197,16 @@ impl GeneralForms {
     }
 
     pub fn has_forms(&self) -> bool {
-        !self.forms.is_empty()
+        !self.forms.is_empty() || !self.lists.is_empty()
     }
 
     pub fn forget_forms(&mut self) {
-        self.forms = FxHashMap::default();
+        (self.forms, self.lists) = Default::default();
     }
 
     pub fn memory(&self) -> usize {
         self.forms.capacity() * size_of::<(NodeId, (NodeId, bool))>()
+            + self.lists.capacity() * size_of::<(NodeId, Box<[NodeId]>)>()
     }
 }
 

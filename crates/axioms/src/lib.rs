@@ -1,6 +1,7 @@
 //! What a program's axioms mean for a solver: the theory of each constructor, the rules C→, and
 //! canonical forms.
 
+mod allowance;
 mod answer_set;
 mod canonical;
 mod completion;

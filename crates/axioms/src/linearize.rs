@@ -56,6 +56,14 @@ impl Mutation {
         }
     }
 
+    /// Whether the arguments of the left side are only variables and ground terms.
+    pub fn is_shallow(&self) -> bool {
+        let is_flat = |argument: &Pattern| {
+            matches!(argument, Pattern::Variable(_)) || argument.variables().is_empty()
+        };
+        self.left.arguments().iter().all(is_flat)
+    }
+
     /// The oriented axiom that this rule was made from.
     pub(crate) fn equation(&self) -> Equation {
         let left = map_variables(&self.left, &mut |variable| {

@@ -24,6 +24,29 @@ pub(crate) fn smallest_members(
     constants: &FxHashMap<NodeId, NodeId>,
     budget: usize,
 ) -> (NodeId, bool) {
+    let (graph, root, is_saturated) = saturated(store, layer, constants, budget);
+    (extract(store, &graph, vec![root])[&root], is_saturated)
+}
+
+/// Each way to write the last term of `layer` as a constructor with smallest arguments, if its
+/// whole class was seen. The term has no unknowns, and its foreign subterms are settled.
+pub(crate) fn root_forms(store: &mut Store, layer: &Layer, budget: usize) -> Option<Vec<NodeId>> {
+    let (graph, root, is_saturated) = saturated(store, layer, &FxHashMap::default(), budget);
+    if !is_saturated {
+        return None;
+    }
+    let nodes = graph.members[root].iter().map(|&member| &graph.nodes[member]);
+    let forms = extract(store, &graph, nodes.clone().flat_map(ENode::children).copied().collect());
+    Some(nodes.map(|node| build(store, node, &forms)).collect())
+}
+
+/// The graph, the class of the term, and whether the budget sufficed.
+fn saturated(
+    store: &mut Store,
+    layer: &Layer,
+    constants: &FxHashMap<NodeId, NodeId>,
+    budget: usize,
+) -> (EGraph, Class, bool) {
     let mut graph = EGraph::default();
     let mut classes = FxHashMap::default();
     for term in &layer.foreign {
@@ -41,7 +64,7 @@ pub(crate) fn smallest_members(
     let mut saturation = Saturation { store, theories: &theories, graph, budget };
     let is_saturated = saturation.run();
     let root = saturation.graph.leader(root);
-    (extract(saturation.store, &saturation.graph, root), is_saturated)
+    (saturation.graph, root, is_saturated)
 }
 
 struct Saturation<'a> {
@@ -259,45 +282,45 @@ impl Saturation<'_> {
     }
 }
 
-/// The least of the smallest members of `root`, or all of them where unknowns make that depend on
-/// their numbers.
-fn extract(store: &mut Store, graph: &EGraph, root: Class) -> NodeId {
+/// The least of the smallest members of each needed class, or all of them where unknowns make that
+/// depend on their numbers.
+fn extract(store: &mut Store, graph: &EGraph, mut needed: Vec<Class>) -> FxHashMap<Class, NodeId> {
     let sizes = least_sizes(store, graph);
     let smallest = |store: &Store, class: Class| -> Vec<&ENode> {
         let members = graph.members[class].iter().map(|&member| &graph.nodes[member]);
         members.filter(|node| size(store, node, &sizes) == sizes[class]).collect()
     };
-    let mut needed = vec![root];
-    let mut seen = FxHashSet::from_iter([root]);
+    let mut seen = FxHashSet::default();
+    needed.retain(|&class| seen.insert(class));
     let mut next = 0;
     while let Some(&class) = needed.get(next) {
         next += 1;
         for node in smallest(store, class) {
-            if let ENode::Construct(_, children) = node {
-                needed.extend(children.iter().filter(|&&child| seen.insert(child)));
-            }
+            needed.extend(node.children().iter().filter(|&&child| seen.insert(child)));
         }
     }
     needed.sort_unstable_by_key(|&class| sizes[class]);
     let mut forms = FxHashMap::default();
     for class in needed {
-        let mut variants = Vec::new();
-        for node in smallest(store, class) {
-            variants.push(match node {
-                ENode::Constant(term) => *term,
-                ENode::Construct(constructor, children) => {
-                    let children: Vec<_> = children.iter().map(|child| forms[child]).collect();
-                    store.make(Head::Construct(*constructor), &children)
-                }
-            });
-        }
+        let nodes = smallest(store, class).into_iter();
+        let mut variants: Vec<_> = nodes.map(|node| build(store, node, &forms)).collect();
         variants.sort_unstable_by(|&a, &b| store.compare(a, b));
         variants.dedup();
         let is_decided = variants.len() == 1 || !store.node(variants[0]).has_unknown;
         let form = if is_decided { variants[0] } else { store.make(Head::Variants, &variants) };
         forms.insert(class, form);
     }
-    forms[&root]
+    forms
+}
+
+fn build(store: &mut Store, node: &ENode, forms: &FxHashMap<Class, NodeId>) -> NodeId {
+    match node {
+        ENode::Constant(term) => *term,
+        ENode::Construct(constructor, children) => {
+            let children: Vec<_> = children.iter().map(|child| forms[child]).collect();
+            store.make(Head::Construct(*constructor), &children)
+        }
+    }
 }
 
 /// The number of symbols, then the depth. Shared subterms can make the first overflow, and the

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use acrwl_program::{ConstructorId, Pattern, Program};
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
 
 use crate::recognize::{equation, recognize};
 use crate::rewriting::Equation;
@@ -25,11 +26,12 @@ impl Theories {
             constructors.iter().map(|_| Vec::new()).collect();
         let mut mutations: IndexVec<ConstructorId, Vec<Mutation>> =
             constructors.iter().map(|_| Vec::new()).collect();
+        let mut seen = FxHashSet::default();
         for axiom in &program.axioms {
             for (left, right) in [(&axiom.left, &axiom.right), (&axiom.right, &axiom.left)] {
                 let Pattern::Construct(root, _) = *left else { continue };
                 let equation = Equation { left: left.clone(), right: right.clone() }.renumbered();
-                if !equations[root].contains(&equation) {
+                if seen.insert(equation.clone()) {
                     equations[root].push(equation);
                     mutations[root].push(Mutation::linearize(left, right, &axiom.variables));
                 }

@@ -32,6 +32,8 @@ pub struct SymbolInfo {
     pub theory: Theory,
     /// Whether its axioms can make a term smaller, so that it may equal a part of itself.
     pub may_shrink: bool,
+    /// Whether the arguments in its axioms are only variables and ground terms.
+    pub is_shallow: bool,
     pub kind: Kind,
 }
 
@@ -71,9 +73,13 @@ impl Symbols {
         for datatype in &program.datatypes {
             let general =
                 datatype.constructors.iter().filter(|&&id| theories.of(id) == Theory::General);
-            let may_shrink =
-                general.clone().flat_map(|&id| theories.mutations(id)).any(changes_size);
-            general.for_each(|&id| symbols.table[Self::of(id).index()].may_shrink = may_shrink);
+            let mutations = general.clone().flat_map(|&id| theories.mutations(id));
+            let may_shrink = mutations.clone().any(changes_size);
+            let is_shallow = mutations.clone().all(Mutation::is_shallow);
+            for &id in general {
+                let info = &mut symbols.table[Self::of(id).index()];
+                (info.may_shrink, info.is_shallow) = (may_shrink, is_shallow);
+            }
         }
         symbols
     }
@@ -95,7 +101,14 @@ impl Symbols {
         }
         let head = if arity == 0 { Head::constant(symbol) } else { Head::node(symbol) };
         let head = if theory == Theory::Free { head } else { head.opened() };
-        self.table.push(SymbolInfo { head, arity: arity as u32, theory, may_shrink: false, kind });
+        self.table.push(SymbolInfo {
+            head,
+            arity: arity as u32,
+            theory,
+            may_shrink: false,
+            is_shallow: true,
+            kind,
+        });
         symbol
     }
 

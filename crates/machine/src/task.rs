@@ -95,8 +95,8 @@ kinds! {
         Constrain Order Report Sift TrialSucceeded TrialEnded Library;
     theory: Pick PickInBlock Rejoin MatchElements PairClasses TakeClass
         SetRest Without Minus Cover Covered PairMembers ChoosePartner DealShared
-        Orient Commute TakeOperand Partition Share Subsets
-        TakeEnd Cut Sequence Extend Expose VisitForm Mutate Decompose Grow;
+        Orient Commute TakeOperand Partition Share LaterShares Subsets
+        TakeEnd Cut Sequence Extend Expose VisitForm Mutate EachForm Decompose Grow;
     job: Abandon Values CollectValue FinishValues Explore NextState Expand Successor Estimated Tested
         Handle Drive GuardHeld GuardFailed BodyDone;
 }

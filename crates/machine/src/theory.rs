@@ -16,10 +16,10 @@ mod sum_parts;
 
 pub use self::associative::{Cut, Extend, Sequence, TakeEnd};
 pub use self::commutative::{Commute, Orient};
-pub use self::general::{Decompose, Expose, Grow, Mutate, SeenForms, VisitForm};
+pub use self::general::{Decompose, EachForm, Expose, Grow, Mutate, SeenForms, VisitForm};
 pub use self::multiset::{MatchElements, PairClasses, TakeClass};
 pub use self::pick::{Pick, PickInBlock, Rejoin};
 pub use self::set::{ChoosePartner, Cover, Covered, DealShared, PairMembers};
 pub use self::set_rest::{Minus, SetRest, Without};
 pub use self::sum::Subsets;
-pub use self::sum_parts::{Partition, Share, TakeOperand};
+pub use self::sum_parts::{LaterShares, Partition, Share, TakeOperand};

@@ -48,6 +48,7 @@ pub enum Laws {
 
 #[derive(Clone)]
 pub struct Function {
+    pub is_det: bool,
     pub parameters: Vec<TypeId>,
     pub result: TypeId,
     pub rules: Vec<Rule>,
@@ -180,10 +181,11 @@ impl Program {
         }
         for (index, function) in self.functions.iter().enumerate() {
             let result = &self.types[function.result].name;
+            let det = if function.is_det { "det " } else { "" };
             match names(&function.parameters).join(", ") {
                 _ if function.rules.is_empty() => {}
-                none if none.is_empty() => _ = writeln!(out, "f{index} : {result}"),
-                parameters => _ = writeln!(out, "f{index} : ({parameters}) -> {result}"),
+                none if none.is_empty() => _ = writeln!(out, "{det}f{index} : {result}"),
+                parameters => _ = writeln!(out, "{det}f{index} : ({parameters}) -> {result}"),
             }
             for rule in &function.rules {
                 _ = writeln!(out, "{}", self.rule(index, rule));

@@ -32,7 +32,12 @@ impl Lowering<'_> {
         let theory = self.theory(root);
         let is_total = variables.iter().all(|&variable| scope.is_repeated(variable));
         // Unifying finds the halves of `Mix(x, x)` without trying every partition.
-        if is_total && (variables.is_empty() || theory != Theory::Commutative) {
+        let is_searched = match theory {
+            Theory::Commutative => false,
+            Theory::Associative => operands(root, pattern).into_iter().any(is_variable),
+            _ => true,
+        };
+        if is_total && (variables.is_empty() || is_searched) {
             return self.match_by_unifying(scope, subject, pattern);
         }
         if repeats_an_operand(scope, root, theory, pattern) {

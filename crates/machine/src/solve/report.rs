@@ -117,7 +117,8 @@ fn is_finitary(machine: &mut Machine, term: Word) -> bool {
         if part.is_ground() || part.is_cell() {
             continue;
         }
-        if matches!(machine.store.theory(part), Theory::Associative | Theory::General) {
+        let info = machine.store.symbols[part.symbol()];
+        if info.theory == Theory::Associative || info.may_shrink || !info.is_shallow {
             return false;
         }
         pending.extend(machine.store.fields(part));

@@ -183,7 +183,7 @@ impl Task for Solve {
         let prepared = Self { stage: Stage::Prepared, ..*self };
         match (theory, self.stage) {
             (Theory::Free, _) => machine.push(Unify::of(left, right)),
-            (Theory::Associative, _) => machine.push(Sequence { root, left, right }),
+            (Theory::Associative, _) => machine.push(Sequence::of(root, left, right)),
             (Theory::General, _) if machine.store.symbols[root].may_shrink => {
                 let (left, right) = (machine.normal(left)?, machine.normal(right)?);
                 return machine.unify_by_mutation(left, right);

@@ -11,7 +11,8 @@ use smallvec::SmallVec;
 use super::Store;
 use super::collection::Words;
 use super::transfer::{Exporter, Trust};
-use crate::word::Word;
+use crate::symbols::Kind;
+use crate::word::{Symbol, Word};
 
 /// The open nodes that a brief attempt looks at.
 const BRIEF_NODES: usize = 64;
@@ -195,6 +196,24 @@ impl Store {
         let canonical = self.canonicalizer().canonical_term(&mut terms, term);
         self.work += 10 * terms.len();
         if canonical.exact { self.import(&terms, canonical.term, Trust::Canonical) } else { node }
+    }
+
+    /// The forms of a ground term under general axioms that start with `root`, if they can be
+    /// listed. Their fields are ground.
+    pub fn forms(&mut self, ground: Word, root: Symbol) -> Option<Words> {
+        let Kind::Constructor(id, _) = self.symbols[root].kind else { return None };
+        let mut exporter = Exporter::default();
+        let term = exporter.export(self, ground);
+        let mut terms = exporter.finish();
+        let forms = self.canonicalizer().forms(&mut terms, term, id);
+        self.work += 10 * terms.len();
+        let import = |form| {
+            let arguments = terms.get(form).arguments().iter();
+            let fields: Words =
+                arguments.map(|&field| self.import(&terms, field, Trust::Canonical)).collect();
+            self.build(root, &fields)
+        };
+        Some(forms?.into_iter().map(import).collect())
     }
 
     /// Whether two evaluated values are equal as they stand, variables and all.

@@ -3,8 +3,10 @@
 
 use acrwl_compile::Side;
 
+use super::balance;
 use crate::machine::{Halt, Machine, Step, Weight};
 use crate::solve::Unify;
+use crate::store::{Effort, Store, Words};
 use crate::task::{Give, Task, task};
 use crate::word::{Symbol, Word};
 
@@ -34,6 +36,8 @@ task! {
         root: Symbol,
         left: Word,
         right: Word,
+        /// Whether the right ends and the lengths have been looked at.
+        is_trimmed: bool,
     }
 }
 
@@ -45,20 +49,15 @@ task! {
         own_rest: Word,
         operand: Word,
         other_rest: Word,
+        is_trimmed: bool,
     }
 }
 
 impl Task for TakeEnd {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let root = self.root;
-        loop {
-            self.term = machine.head(self.term)?;
-            if !self.term.is(root) {
-                break;
-            }
-            *self = self.descend(machine, self.term);
-            machine.store.work += 1;
-        }
+        *self = self.descend(&mut machine.store, self.term);
+        self.term = machine.head(self.term)?;
         if !self.term.is_cell() {
             return if self.others == Word::NOTHING {
                 Err(Halt::Fail)
@@ -72,25 +71,37 @@ impl Task for TakeEnd {
         }
         let longer = machine.store.most_general(root);
         machine.bind(self.term, longer)?;
-        let Self { term, others, .. } = self.descend(machine, longer);
+        let Self { term, others, .. } = self.descend(&mut machine.store, longer);
         machine.give_pair(term, others)
     }
 }
 
 impl TakeEnd {
-    fn descend(self, machine: &mut Machine, node: Word) -> Self {
-        let (left, right) = machine.store.halves(node);
-        match self.side {
-            Side::Left => Self {
-                term: left,
-                others: machine.store.join(self.root, right, self.others),
-                ..self
-            },
-            Side::Right => Self {
-                term: right,
-                others: machine.store.join(self.root, self.others, left),
-                ..self
-            },
+    /// Goes as near to the end as is evaluated. What it passes is joined in a balanced tree, so
+    /// that taking from both ends in turn does not walk the whole sequence each time.
+    fn descend(self, store: &mut Store, term: Word) -> Self {
+        let (mut term, mut passed) = (store.deref(term), Words::new());
+        let join = |store: &mut Store, outer, inner| match self.side {
+            Side::Left => store.join(self.root, inner, outer),
+            Side::Right => store.join(self.root, outer, inner),
+        };
+        while term.is(self.root) {
+            let (left, right) = store.deref_link(term);
+            let other;
+            (term, other) = if self.side == Side::Left { (left, right) } else { (right, left) };
+            passed.push(other);
+        }
+        store.work += passed.len();
+        while passed.len() > 1 {
+            let pairs = passed.chunks(2);
+            passed = pairs
+                .map(|pair| join(store, pair[0], *pair.get(1).unwrap_or(&Word::NOTHING)))
+                .collect();
+        }
+        Self {
+            term,
+            others: join(store, self.others, passed.pop().unwrap_or(Word::NOTHING)),
+            ..self
         }
     }
 }
@@ -131,6 +142,47 @@ impl Task for Cut {
     }
 }
 
+impl Sequence {
+    pub fn of(root: Symbol, left: Word, right: Word) -> Self {
+        Self { root, left, right, is_trimmed: false }
+    }
+
+    /// Whether both sides are open and evaluated. It looks far at most once.
+    fn is_due_for_trimming(&mut self, store: &mut Store) -> bool {
+        let sides = [self.left, self.right];
+        let is_settled = |side: Word| !side.is_ground() && store.nearby_suspension(side).is_none();
+        if self.is_trimmed || !sides.into_iter().all(is_settled) {
+            return false;
+        }
+        self.is_trimmed = true;
+        sides.into_iter().all(|side| store.is_evaluated(side))
+    }
+
+    /// Working from the left alone, `x a == a x b` would make `x` longer for ever.
+    fn trim(self, machine: &mut Machine) -> Step {
+        let store = &mut machine.store;
+        let [mut left, mut right] =
+            [self.left, self.right].map(|side| store.flatten(self.root, side));
+        left.iter_mut()
+            .chain(&mut right)
+            .for_each(|each| *each = store.try_seal(*each, Effort::Patient));
+        if !balance::may_balance(&balance::tally(store, &left, &right)) {
+            return Err(Halt::Fail);
+        }
+        let mut ends = Vec::new();
+        while let (&[_, .., last], &[_, .., other]) = (&left[..], &right[..])
+            && (last == other || !(last.is_cell() || other.is_cell()))
+        {
+            ends.extend(left.pop().zip(right.pop()));
+        }
+        let [left, right] = [left, right].map(|side| store.join_all(self.root, &side));
+        machine.push(Self { left, right, ..self });
+        let ends = Unify::all(machine, ends.into_iter());
+        machine.push(ends);
+        Ok(())
+    }
+}
+
 impl Task for Sequence {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let root = self.root;
@@ -149,17 +201,23 @@ impl Task for Sequence {
             if first.is_ground() && second.is_ground() {
                 machine.require_equal(first, second)?;
             } else if !first.is_cell() || first != second {
+                if (first.is_cell() || second.is_cell())
+                    && self.is_due_for_trimming(&mut machine.store)
+                {
+                    return self.trim(machine);
+                }
+                let is_trimmed = self.is_trimmed;
                 for (variable, own_rest, operand, other_rest) in
                     [(second, right, first, left), (first, left, second, right)]
                 {
                     if variable.is_cell() {
                         machine.offer(
-                            Extend { root, variable, own_rest, operand, other_rest },
+                            Extend { root, variable, own_rest, operand, other_rest, is_trimmed },
                             Weight::Pick,
                         )?;
                     }
                 }
-                machine.push(Self { root, left, right });
+                machine.push(Self { left, right, ..*self });
                 machine.push(Unify::of(first, second));
                 return Ok(());
             }
@@ -173,7 +231,7 @@ impl Task for Extend {
         let (root, more) = (self.root, machine.store.fresh());
         let longer = machine.store.join(root, self.operand, more);
         let left = machine.store.join(root, more, self.own_rest);
-        machine.push(Sequence { root, left, right: self.other_rest });
+        machine.push(Sequence { root, left, right: self.other_rest, is_trimmed: self.is_trimmed });
         machine.push(Unify::of(self.variable, longer));
         Ok(())
     }

@@ -63,6 +63,19 @@ pub fn tally(store: &mut Store, left: &[Word], right: &[Word]) -> Vec<Item> {
     items
 }
 
+/// False if the sides cannot have the same operands, though a variable may stand for several.
+pub fn may_balance(items: &[Item]) -> bool {
+    let (left, right) = items.split_at(items.partition_point(|item| item.is_left()));
+    let size = |side: &[Item]| side.iter().map(|item| item.count()).sum::<usize>();
+    let is_ground = |item: &Item| item.term.is_ground();
+    let can_hold = |side: &[Item], other: &[Item]| {
+        side.iter().any(|item| item.term.is_cell())
+            || (size(side) >= size(other)
+                && !(side.iter().all(is_ground) && other.iter().any(is_ground)))
+    };
+    can_hold(left, right) && can_hold(right, left)
+}
+
 pub fn save(store: &mut Store, items: &[Item]) -> Word {
     let weight = |item: &Item| Word((item.weight * 4) as u64);
     let words: Words = items.iter().flat_map(|item| [item.term, weight(item)]).collect();

@@ -3,13 +3,16 @@
 //! To match `Ring(1, y, z)`, the subject is rewritten at its root with the rules C→, compiled like
 //! any function, and each form that starts with `Ring` is tried. The forms that were seen are
 //! remembered, with suspensions and variables compared by identity, so a finite class is finished.
+//!
+//! An axiom such as `F(F(x)) ~ F(x)` also mutates inside the subject, and may find the subject there
+//! again. So once a form is ground, the others are read from the e-graph of its class.
 
 use acrwl_compile::PickMode;
 use rustc_hash::FxHashMap;
 
 use crate::machine::{Halt, Machine, Spent, Step, Weight};
 use crate::solve::{DropNeedless, Unify};
-use crate::store::{Effort, Words};
+use crate::store::{Effort, Store, Words};
 use crate::symbols::Kind;
 use crate::task::{Fail, Task, task};
 use crate::word::{Symbol, Word};
@@ -54,6 +57,13 @@ task! {
         table: usize,
         cells: Word,
         path: Word,
+    }
+}
+
+task! {
+    /// Gives each of a list of forms.
+    pub struct EachForm {
+        forms: Word,
     }
 }
 
@@ -139,16 +149,18 @@ impl Task for Expose {
 impl Task for Grow {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { root, mode, table, cells, path } = *self;
-        // Forms that differ only within their arguments are one, since those are matched in turn.
         let form = machine.result();
-        let mut fields = Words::from_slice(machine.store.fields(form));
-        fields
-            .iter_mut()
-            .for_each(|field| *field = machine.store.try_seal(*field, Effort::Patient));
-        let form = machine.store.build(form.symbol(), &fields);
+        let form = with_sealed_fields(&mut machine.store, form);
         let path = machine.store.pair(form, path);
         machine.perform(VisitForm { root, mode, table, cells, path })
     }
+}
+
+/// Forms that differ only within their arguments are one, since those are matched in turn.
+fn with_sealed_fields(store: &mut Store, form: Word) -> Word {
+    let mut fields = Words::from_slice(store.fields(form));
+    fields.iter_mut().for_each(|field| *field = store.try_seal(*field, Effort::Patient));
+    store.build(form.symbol(), &fields)
 }
 
 impl Task for VisitForm {
@@ -205,11 +217,50 @@ impl Task for Mutate {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { root, mode, table, cells, path } = *self;
         let form = machine.store.field(path, 0);
+        if let Some(forms) = self.remaining_forms(machine, form) {
+            let SeenForms { height, decisions, .. } = machine.seen_forms[table];
+            if decisions == machine.store.decisions {
+                machine.cut_to(height);
+            }
+            let forms = machine.store.list_of(forms.into_iter());
+            machine.push(EachForm { forms });
+            return Ok(());
+        }
         let Kind::Constructor(_, Some(entry)) = machine.store.symbols[form.symbol()].kind else {
             return Err(Halt::Fail);
         };
         machine.push(Grow { root, mode, table, cells, path });
         machine.call_procedure(entry, &Words::from_slice(machine.store.fields(form)))
+    }
+}
+
+impl Mutate {
+    fn remaining_forms(&self, machine: &mut Machine, form: Word) -> Option<Words> {
+        let store = &mut machine.store;
+        let sealed = (!store.symbols[form.symbol()].is_shallow)
+            .then(|| store.try_seal(form, Effort::Patient))
+            .filter(|sealed| sealed.is_ground())?;
+        let mut forms = store.forms(sealed, self.root)?;
+        let earlier: Words = store.list_items(self.path).collect();
+        for earlier in earlier.into_iter().filter(|earlier| earlier.is(self.root)) {
+            let earlier = with_sealed_fields(store, earlier);
+            forms.retain(|form| !store.are_identical(*form, earlier));
+        }
+        forms.truncate(if self.mode == PickMode::First { 1 } else { usize::MAX });
+        Some(forms)
+    }
+}
+
+impl Task for EachForm {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        if self.forms == Word::NOTHING {
+            return Err(Halt::Fail);
+        }
+        let (form, forms) = machine.store.halves(self.forms);
+        if forms != Word::NOTHING {
+            machine.offer(Self { forms }, Weight::Free)?;
+        }
+        machine.give(form)
     }
 }
 

@@ -36,6 +36,11 @@ task! {
 
 impl Machine {
     pub fn unify_sums(&mut self, root: Symbol, left: Word, right: Word) -> Step {
+        if left.is_ground() || right.is_ground() {
+            let (pattern, subject) = if left.is_ground() { (right, left) } else { (left, right) };
+            let operands = self.store.flatten(root, pattern);
+            return self.hand_out(root, operands, subject);
+        }
         let [left, right] = [left, right].map(|side| self.store.flatten(root, side));
         let items = balance::tally(&mut self.store, &left, &right);
         let (left, right) = items.split_at(items.partition_point(|item| item.is_left()));
@@ -43,7 +48,7 @@ impl Machine {
         let is_ground = |side: &[Item]| side.iter().all(|item| item.term.is_ground());
         match (left, right) {
             ([], []) => Ok(()),
-            ([], _) | (_, []) => Err(Halt::Fail),
+            _ if !balance::may_balance(&items) => Err(Halt::Fail),
             _ if is_single(left) || is_single(right) => {
                 let [left, right] =
                     [left, right].map(|side| balance::sum(&mut self.store, root, side));
@@ -51,27 +56,47 @@ impl Machine {
                 Ok(())
             }
             (pattern, subject) | (subject, pattern) if is_ground(subject) => {
-                self.hand_out(root, pattern, subject)
+                let subject = balance::sum(&mut self.store, root, subject);
+                self.hand_out(root, balance::spell_out(pattern.iter().copied()), subject)
             }
             _ => self.share_parts(root, &items, left.len()),
         }
     }
 
     /// Gives one operand of the pattern its part of a ground subject, and unifies what is left.
-    fn hand_out(&mut self, root: Symbol, pattern: &[Item], subject: &[Item]) -> Step {
-        let size = |side: &[Item]| side.iter().map(|item| item.count()).sum::<usize>();
-        if pattern[0].term.is_ground() || size(pattern) > size(subject) {
-            return Err(Halt::Fail);
+    fn hand_out(&mut self, root: Symbol, mut pattern: Words, mut subject: Word) -> Step {
+        for &operand in pattern.iter().filter(|operand| operand.is_ground()) {
+            if !subject.is(root) {
+                return Err(Halt::Fail);
+            }
+            let block = self.store.link(subject).0;
+            let index = self.store.block_search(block, operand).map_err(|_| Halt::Fail)?;
+            subject = self.store.without_index(subject, index);
         }
-        let mut others = pattern.to_vec();
-        if !pattern[0].term.is_cell() {
-            others[0].weight -= others[0].weight.signum();
-            let [second, subject] =
-                [&others, subject].map(|side| balance::sum(&mut self.store, root, side));
-            self.push(UnifyParts { first: pattern[0].term, second });
-            self.push(TakeOperand::of(root, subject, pattern[0].term));
+        pattern.retain(|operand| !operand.is_ground());
+        if let [only] = pattern[..] {
+            self.push(Unify::of(only, subject));
             return Ok(());
         }
+        if !subject.is(root) || self.store.block_len(self.store.link(subject).0) < pattern.len() {
+            return Err(Halt::Fail);
+        }
+        if let Some(index) = pattern.iter().position(|operand| !operand.is_cell()) {
+            let first = pattern.remove(index);
+            let second = self.store.join_all(root, &pattern);
+            self.push(UnifyParts { first, second });
+            self.push(TakeOperand::of(root, subject, first));
+            return Ok(());
+        }
+        let subject = self.store.flatten(root, subject);
+        let items = balance::tally(&mut self.store, &pattern, &subject);
+        let (variables, subject) = items.split_at(items.partition_point(|item| item.is_left()));
+        self.divide(root, variables, subject)
+    }
+
+    /// The same for a pattern of variables, starting with the one that stands most often.
+    fn divide(&mut self, root: Symbol, variables: &[Item], subject: &[Item]) -> Step {
+        let mut others = variables.to_vec();
         let most_repeated = (0..others.len()).rev().max_by_key(|&index| others[index].count());
         let variable = others.remove(most_repeated.unwrap_or(0));
         if others.is_empty() {

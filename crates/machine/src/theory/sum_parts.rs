@@ -18,6 +18,7 @@ task! {
         template: Word,
         /// What stands beside `term`.
         others: Word,
+        depth: usize,
     }
 }
 
@@ -46,6 +47,13 @@ task! {
     }
 }
 
+task! {
+    /// The same for a packed term, but for the part that is just its first operand.
+    pub struct LaterShares {
+        packed: Word,
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
     First,
@@ -66,11 +74,12 @@ const FATES: [[Fate; 2]; 7] = [
 
 impl TakeOperand {
     pub fn of(root: Symbol, term: Word, template: Word) -> Self {
-        Self { root, term, template, others: Word::NOTHING }
+        Self { root, term, template, others: Word::NOTHING, depth: 0 }
     }
 
     fn inside(self, machine: &mut Machine, half: Word, other_half: Word) -> Self {
-        Self { term: half, others: machine.store.join(self.root, other_half, self.others), ..self }
+        let others = machine.store.join(self.root, other_half, self.others);
+        Self { term: half, others, depth: self.depth + 1, ..self }
     }
 
     fn is_hopeless(self, machine: &mut Machine, half: Word) -> bool {
@@ -82,7 +91,8 @@ impl Task for TakeOperand {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { root, template, .. } = *self;
         self.term = machine.head(self.term)?;
-        if self.others == Word::NOTHING {
+        // An earlier branch may have evaluated it all. Looking every time would be quadratic.
+        if (self.depth + 1).is_power_of_two() {
             self.term = machine.store.try_seal(self.term, Effort::Patient);
         }
         let Self { term, others, .. } = *self;
@@ -192,10 +202,12 @@ impl Task for Partition {
                 // The result of `Share` stands in for the term.
                 next.add(machine, Fate::Split, Word::NOTHING);
                 machine.push(next);
-                let operands = machine.store.flatten(root, node);
-                let items = balance::tally(&mut machine.store, &operands, &[]);
-                let share = Share::of(machine, root, &items, 1);
-                return machine.perform(share);
+                // A `det` call wants only one way, which should not cost a look at every operand.
+                machine.offer(LaterShares { packed: node }, Weight::Pick)?;
+                let block = machine.store.deref_link(node).0;
+                let first = machine.store.block_get(block, 0);
+                let others = machine.store.without_index(node, 0);
+                return machine.give_pair(first, others);
             }
             node => {
                 let halves: [Word; 2] = machine.store.deref_link(node).into();
@@ -227,6 +239,19 @@ impl Share {
     pub(super) fn of(machine: &mut Machine, root: Symbol, items: &[Item], times: usize) -> Self {
         let counts = machine.store.array(&vec![Word::ZERO; items.len()]);
         Self { root, items: balance::save(&mut machine.store, items), times, counts }
+    }
+}
+
+impl Task for LaterShares {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let root = self.packed.symbol();
+        let operands = machine.store.flatten(root, self.packed);
+        let items = balance::tally(&mut machine.store, &operands, &[]);
+        let mut counts = vec![Word::ZERO; items.len()];
+        counts[0] = Word::count(1);
+        let (items, counts) =
+            (balance::save(&mut machine.store, &items), machine.store.array(&counts));
+        machine.perform(Share { root, items, times: 1, counts })
     }
 }
 
