@@ -81,7 +81,12 @@ impl GeneralForms {
             }
             if !axioms.is_empty() {
                 let signature = axioms.iter().flat_map(|axiom| constructors(&axiom.left)).collect();
-                families.push(Family { axioms, signature, method: None, listing: Allowance::default() });
+                families.push(Family {
+                    axioms,
+                    signature,
+                    method: None,
+                    listing: Allowance::default(),
+                });
             }
         }
         Self { families, family_of, forms: FxHashMap::default(), lists: FxHashMap::default() }

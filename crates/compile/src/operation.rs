@@ -76,8 +76,10 @@ pub enum Routine {
     Compare(Comparison),
     /// `(a, b)`: succeeds where `a == b` is `False`.
     Differ,
-    /// `(term)`: whether it is evaluated, and better matched by unifying than by taking it apart.
-    SuitsUnifying,
+    /// `(term)`: whether no suspension is left below its root.
+    IsEvaluated,
+    /// `(term)`: the same, and an element, an operand or its end is a logic variable.
+    HasVariablePart,
     /// `(element, set)`: the set without that element, or with it.
     SetRest(ConstructorId),
     /// `(element, set)`: the set without that element. Other elements may be copies of it.
@@ -135,7 +137,8 @@ impl Routine {
             Self::Normalize
                 | Self::Ground
                 | Self::Compare(_)
-                | Self::SuitsUnifying
+                | Self::IsEvaluated
+                | Self::HasVariablePart
                 | Self::SetMinus(_)
                 | Self::Sort
                 | Self::MsetOfList

@@ -244,14 +244,19 @@ impl<'p> BruteForce<'p> {
             }
         }
         self.may_miss |= missed_before;
-        let mut values = Vec::new();
+        let mut results = Vec::new();
         for (rule, bindings) in uses {
             for bindings in self.ground(&rule.body, bindings)? {
-                values.extend(self.evaluate(&rule.body, &bindings)?);
+                results.push(self.evaluate(&rule.body, &bindings)?);
             }
         }
+        // Where the promise of `det` is broken, any of the results is right.
+        let is_det = self.algebra.program.functions[function].is_det;
+        if is_det && (self.may_miss || results.iter().any(|result| *result != results[0])) {
+            return Err(GaveUp);
+        }
         self.depth -= 1;
-        Ok(values)
+        Ok(results.concat())
     }
 
     /// Each way in which the patterns and conditions of one of `rules` are met.

@@ -51,7 +51,11 @@ pub fn compare(case: &Case, runs: &[Run]) -> Result<Verdict, Disagreement> {
         let readings = run.lines.iter().map(|line| read(case, line).ok_or_else(|| malformed(line)));
         all.push((run, readings.collect::<Result<Vec<_>, _>>()?));
     }
-    against_promises(runs)?;
+    // Only brute force can tell whether the promise of `det` is kept.
+    let is_comparable = !case.calls_det();
+    if is_comparable {
+        against_fairness(runs)?;
+    }
     let has_ended = |result| match result {
         Ok(is_whole) => Ok(is_whole),
         Err(Stop::GaveUp) => Ok(false),
@@ -59,12 +63,12 @@ pub fn compare(case: &Case, runs: &[Run]) -> Result<Verdict, Disagreement> {
     };
     Ok(Verdict {
         brute_force_was_whole: has_ended(against_brute_force(case, &all))?,
-        answers_were_compared: has_ended(against_each_other(case, &all))?,
+        answers_were_compared: is_comparable && has_ended(against_each_other(case, &all))?,
     })
 }
 
 /// The fair search finds an answer if any solver does.
-fn against_promises(runs: &[Run]) -> Result<(), Disagreement> {
+fn against_fairness(runs: &[Run]) -> Result<(), Disagreement> {
     let fair = &runs[0];
     if std::env::var("ENDS").is_ok()
         && fair.ending == Ending::OutOfSteps

@@ -14,6 +14,7 @@ pub fn generate(seed: u64, goal_count: usize) -> (Program, Vec<Vec<[Expr; 2]>>) 
         tests: random.percent(35),
         arithmetic: random.percent(20),
         capsules: random.percent(15),
+        det: random.percent(20),
     };
     let mut generator = Generator {
         program,
@@ -40,6 +41,7 @@ struct Features {
     arithmetic: bool,
     /// `values` and `default`, which only the machine and the brute-force evaluator know.
     capsules: bool,
+    det: bool,
 }
 
 struct Generator {
@@ -85,13 +87,19 @@ impl Generator {
         let parameters: Vec<_> = (0..arity).map(|_| self.any_type()).collect();
         let result = self.any_type();
         self.defining = Some(self.program.functions.len());
+        let is_det = self.features.det && self.random.percent(60);
         self.program.functions.push(Function {
+            is_det,
             parameters: parameters.clone(),
             result,
             rules: Vec::new(),
         });
         let mut rules: Vec<_> =
             (0..1 + self.random.below(3)).map(|_| self.rule(&parameters, result)).collect();
+        // A copy is a second way to match that keeps the promise.
+        if is_det && self.random.percent(50) {
+            rules.insert(1, rules[0].clone());
+        }
         if self.features.capsules && rules.len() > 1 && self.random.percent(50) {
             rules.last_mut().unwrap().is_default = true;
         }

@@ -146,6 +146,11 @@ impl Case {
         variables
     }
 
+    pub fn calls_det(&self) -> bool {
+        let is_det = |expr: &&Expr| matches!(expr.kind, Kind::Call(index) if self.program.functions[index].is_det);
+        self.reachable().iter().any(is_det)
+    }
+
     /// The expressions of the goal and of the functions that it can call.
     pub fn reachable(&self) -> Vec<&Expr> {
         let mut found: Vec<_> = self.goal.iter().flatten().flat_map(Expr::all).collect();

@@ -11,12 +11,12 @@ use acrwl_program::Goal;
 use acrwl_types::{Checked, NoFiles, check};
 
 const CALCULUS_STEPS: u64 = 1000;
-const MACHINE_STEPS: u64 = 30_000;
-const STEPS_WHILE_COLLECTING: u64 = 2000;
+const MACHINE_STEPS: u64 = 10_000;
+const STEPS_WHILE_COLLECTING: u64 = 1000;
 /// A fair search runs again if another solver has ended, for several turns of both its machines.
 const STEPS_TO_END: u64 = 600_000;
 /// The same if only others have an answer.
-const STEPS_FOR_AN_ANSWER: u64 = 50_000_000;
+const STEPS_FOR_AN_ANSWER: u64 = 20_000_000;
 const ANSWER_LIMIT: usize = 60;
 
 pub struct Run {
@@ -165,6 +165,8 @@ fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
                 .unwrap_or_default(),
         )
     });
-    if std::env::var("TIMES").is_ok() { println!("T {} {}", t.elapsed().as_micros(), name); } // TEMP
+    if std::env::var("TIMES").is_ok() {
+        println!("T {} {}", t.elapsed().as_micros(), name);
+    } // TEMP
     run
 }

@@ -3,6 +3,7 @@
 
 use acrwl_axioms::{Link, Theory};
 use acrwl_program::{ConstructorId, Pattern, VariableId};
+use rustc_hash::FxHashSet;
 
 use super::Lowering;
 use super::matching::{Sequel, is_lone_variable, take_narrowest};
@@ -40,8 +41,8 @@ impl Lowering<'_> {
         if is_total && (variables.is_empty() || is_searched) {
             return self.match_by_unifying(scope, subject, pattern);
         }
-        if repeats_an_operand(scope, root, theory, pattern) {
-            return self.match_minimally(scope, subject, pattern, variables);
+        if let Some(test) = test_for_unifying(scope, root, theory, pattern) {
+            return self.match_minimally(scope, subject, pattern, test);
         }
         self.match_in_theory(scope, subject, pattern, sequel);
     }
@@ -81,14 +82,15 @@ impl Lowering<'_> {
     }
 
     /// Picking one element after another would find instances of its own answers when the elements
-    /// are logic variables, so such a subject is unified with the pattern as a whole.
+    /// are logic variables, so a subject that passes `test` is unified with the pattern as a whole.
     fn match_minimally(
         &mut self,
         scope: &mut Scope,
         subject: Local,
         pattern: &Pattern,
-        mut variables: Vec<VariableId>,
+        test: Routine,
     ) {
+        let mut variables = pattern.variables();
         variables.iter_mut().for_each(|variable| *variable = scope.leader(*variable));
         variables.retain(|&variable| scope.local(variable).is_none() && !scope.is_lone(variable));
         variables.sort_unstable();
@@ -109,7 +111,7 @@ impl Lowering<'_> {
         self.match_in_theory(scope, subject, pattern, Sequel::MayReject);
         let picked = close_branch(self, scope);
         scope.statements = earlier;
-        let test = Expr::Routine(Routine::SuitsUnifying, vec![Expr::Local(subject)], self.span);
+        let test = Expr::Routine(test, vec![Expr::Local(subject)], self.span);
         let fields = self.locals.several(variables.len());
         variables.iter().zip(&fields).for_each(|(&variable, &field)| scope.bind(variable, field));
         scope.statements.push(Statement::Unpack(self.conditional(test, unified, picked), fields));
@@ -308,23 +310,36 @@ fn operands(root: ConstructorId, pattern: &Pattern) -> Vec<&Pattern> {
     found
 }
 
-/// Whether one variable is two elements of a multiset or AC pattern.
-fn repeats_an_operand(
+/// The test for the subjects that are better unified with a multiset or AC pattern than taken apart.
+fn test_for_unifying(
     scope: &Scope,
     root: ConstructorId,
     theory: Theory,
     pattern: &Pattern,
-) -> bool {
+) -> Option<Routine> {
     let operands = match theory {
         Theory::Multiset(link) => Collection::of(root, link, pattern).elements,
         Theory::AssociativeCommutative => operands(root, pattern),
-        _ => return false,
+        _ => return None,
     };
-    let variables = operands.into_iter().filter(|operand| is_variable(operand));
-    let mut leaders: Vec<_> =
-        variables.flat_map(Pattern::variables).map(|variable| scope.leader(variable)).collect();
+    let variables = operands.iter().filter(|operand| is_variable(operand));
+    let leaders = variables.flat_map(|operand| operand.variables()).map(|each| scope.leader(each));
+    let mut leaders: Vec<_> = leaders.collect();
     leaders.sort_unstable();
-    leaders.windows(2).any(|pair| pair[0] == pair[1])
+    let repeats_a_variable = leaders.windows(2).any(|pair| pair[0] == pair[1]);
+    let constants: Vec<_> = operands.iter().filter(|each| each.variables().is_empty()).collect();
+    let is_flat = leaders.len() + constants.len() == operands.len();
+    if theory != Theory::AssociativeCommutative {
+        let repeats_a_constant = FxHashSet::from_iter(&constants).len() < constants.len();
+        return (repeats_a_variable || (is_flat && repeats_a_constant))
+            .then_some(Routine::HasVariablePart);
+    }
+    // Taking `Mix(x, Mix(x, y))` apart would try every partition, even of a ground term.
+    if repeats_a_variable {
+        return Some(Routine::IsEvaluated);
+    }
+    let is_idle = operands.iter().all(|operand| is_lone_variable(scope, operand));
+    (is_flat && !is_idle).then_some(Routine::HasVariablePart)
 }
 
 /// Whether it cannot matter what the pattern is matched with.

@@ -8,7 +8,8 @@ use crate::word::Word;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
-    SuitsUnifying,
+    IsEvaluated,
+    HasVariablePart,
     Sort,
     Mset,
     Set,
@@ -17,8 +18,8 @@ pub enum Function {
     Occurrences,
 }
 
-enum_field!(Function: Function::SuitsUnifying, Function::Sort, Function::Mset, Function::Set,
-    Function::Elements, Function::Member, Function::Occurrences);
+enum_field!(Function: Function::IsEvaluated, Function::HasVariablePart, Function::Sort,
+    Function::Mset, Function::Set, Function::Elements, Function::Member, Function::Occurrences);
 
 task! {
     pub struct Library {
@@ -32,9 +33,11 @@ task! {
 impl Task for Library {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let result = match self.function {
-            Function::SuitsUnifying => {
+            Function::IsEvaluated | Function::HasVariablePart => {
                 let term = machine.head(self.first)?;
-                machine.suits_unifying(term)
+                let holds = machine.is_evaluated(term)
+                    && (self.function == Function::IsEvaluated || machine.has_variable_part(term));
+                machine.store.symbols.boolean(holds)
             }
             Function::Sort => {
                 let list = machine.ground(self.first, Fault::UnboundInOrder)?;

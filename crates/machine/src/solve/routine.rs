@@ -1,6 +1,5 @@
 //! Starts the task behind each routine.
 
-use acrwl_axioms::Theory;
 use acrwl_compile::{Comparison, Routine};
 
 use super::library::Function;
@@ -68,7 +67,8 @@ impl Machine {
             Routine::Expose(root, mode) => {
                 self.start(Expose { root: Symbols::of(root), mode, term: first }, to)
             }
-            Routine::SuitsUnifying => self.start(library(Function::SuitsUnifying), to),
+            Routine::IsEvaluated => self.start(library(Function::IsEvaluated), to),
+            Routine::HasVariablePart => self.start(library(Function::HasVariablePart), to),
             Routine::Sort => self.start(library(Function::Sort), to),
             Routine::MsetOfList => self.start(library(Function::Mset), to),
             Routine::SetOfList => self.start(library(Function::Set), to),
@@ -99,25 +99,24 @@ impl Machine {
                 let holds = comparison.holds(self.order(first, second)?);
                 Some(self.store.symbols.boolean(holds))
             }
-            Routine::SuitsUnifying => Some(self.suits_unifying(first)),
+            Routine::IsEvaluated => Some(self.store.symbols.truth),
+            Routine::HasVariablePart => Some(self.store.symbols.falsity),
             _ => None,
         })
     }
 
-    /// Picking from a multiset is minimal unless its elements are variables. Taking an AC term apart
-    /// tries every partition, so unifying is better whenever it evaluates nothing.
-    pub(super) fn suits_unifying(&mut self, term: Word) -> Word {
-        let term = self.store.try_seal(term, Effort::Brief);
-        let suits = match term {
-            _ if term.is_cell() => true,
-            _ if !self.store.is_evaluated(term) => false,
-            _ if self.store.theory(term) == Theory::AssociativeCommutative => true,
-            _ if term.is_ground() || self.store.theory(term).link().is_none() => false,
-            _ => {
+    pub(super) fn is_evaluated(&mut self, term: Word) -> bool {
+        self.store.nearby_suspension(term).is_none() && self.store.is_evaluated(term)
+    }
+
+    pub(super) fn has_variable_part(&mut self, term: Word) -> bool {
+        match self.store.try_seal(term, Effort::Patient) {
+            term if term.is_ground() || term.is_cell() => term.is_cell(),
+            term if !self.store.theory(term).is_packed() => false,
+            term => {
                 let parts = self.store.parts(term.symbol(), term, usize::MAX).unwrap_or_default();
                 parts.iter().any(|part| part.is_cell())
             }
-        };
-        self.store.symbols.boolean(suits)
+        }
     }
 }

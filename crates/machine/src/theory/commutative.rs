@@ -2,6 +2,7 @@
 
 use crate::machine::{Halt, Machine, Step, Weight};
 use crate::solve::Unify;
+use crate::store::Store;
 use crate::task::{Give, Task, task};
 use crate::word::{Symbol, Word};
 
@@ -33,8 +34,14 @@ impl Task for Orient {
             return Err(Halt::Fail);
         }
         let (first, second) = machine.store.halves(term);
-        let [straight, swapped] =
-            [first, second].map(|side| machine.store.may_unify(self.template, side));
+        let mut each_side = |test: fn(&mut Store, Word, Word) -> bool| {
+            [first, second].map(|side| test(&mut machine.store, self.template, side))
+        };
+        // Beside a side that is the template already, the other only gives instances.
+        let [straight, swapped] = match each_side(Store::are_identical) {
+            [false, false] => each_side(Store::may_unify),
+            identical => identical,
+        };
         if !straight {
             return if swapped { machine.give_pair(second, first) } else { Err(Halt::Fail) };
         }

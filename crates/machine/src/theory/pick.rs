@@ -7,6 +7,7 @@ use acrwl_axioms::Theory;
 use acrwl_compile::PickMode;
 
 use crate::machine::{Halt, Machine, Step, Weight};
+use crate::store::Effort;
 use crate::store::FEW_CANDIDATES;
 use crate::task::{Task, task};
 use crate::word::{Symbol, Word};
@@ -54,6 +55,9 @@ impl Task for Pick {
         loop {
             self.chain = machine.head(self.chain)?;
             if self.chain.is_cell() {
+                if self.is_needless(machine, self.chain)? {
+                    return Err(Halt::Fail);
+                }
                 let link = machine.store.most_general(cons);
                 machine.bind(self.chain, link)?;
                 let (element, rest) = machine.store.link(link);
@@ -74,6 +78,7 @@ impl Task for Pick {
                         .next_candidate(element, template, range.clone())
                         .map(|first| first..range.end)
                 }
+                PickMode::Every if self.is_needless(machine, element)? => None,
                 PickMode::Every => self.is_worth_trying(machine, element).then_some(0..1),
             };
             let later =
@@ -101,6 +106,27 @@ impl Task for Pick {
 }
 
 impl Pick {
+    /// Whether the candidate is a variable, and another element is the template already. Binding
+    /// the variable would then give only instances of what that element gives.
+    fn is_needless(&self, machine: &mut Machine, candidate: Word) -> Step<bool> {
+        if self.template == Word::WILDCARD || !machine.store.is_variable(candidate) {
+            return Ok(false);
+        }
+        let template = machine.head(self.template)?;
+        let store = &mut machine.store;
+        let template = store.try_seal(template, Effort::Patient);
+        if template == candidate || !(template.is_ground() || template.is_cell()) {
+            return Ok(false);
+        }
+        let mut elements = store.parts(self.cons, self.chain, usize::MAX).unwrap_or_default();
+        elements.pop();
+        elements.extend(store.list_items(self.passed));
+        Ok(elements.into_iter().any(|element| match element.is_block() {
+            true => template.is_ground() && store.block_search(element, template).is_ok(),
+            false => store.are_identical(element, template),
+        }))
+    }
+
     fn is_worth_trying(&self, machine: &mut Machine, element: Word) -> bool {
         let recent: smallvec::SmallVec<[Word; RECENT]> =
             machine.store.list_items(self.passed).take(RECENT).collect();
