@@ -86,6 +86,11 @@ impl Canonicalizer {
             .then(|| self.store.compare(left, right))
     }
 
+    /// The steps spent on classes under general axioms since the last call.
+    pub fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.general.work)
+    }
+
     /// An estimate of the bytes in use.
     pub fn memory(&self) -> usize {
         self.store.memory() + self.general.memory()

@@ -95,6 +95,10 @@ impl EGraph {
         ENode::Construct(constructor, SmallVec::from_slice(&operands))
     }
 
+    pub fn is_constant(&self, class: Class) -> bool {
+        matches!(self.nodes[class], ENode::Constant(_))
+    }
+
     pub fn leader(&mut self, mut class: Class) -> Class {
         while self.parents[class] != class {
             self.parents[class] = self.parents[self.parents[class]];

@@ -11,8 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::allowance::Allowance;
 use crate::completion::complete;
+use crate::extraction::{all_forms, extract};
 use crate::rewriting::{Equation, subterms};
-use crate::saturation::{root_forms, smallest_members};
+use crate::saturation::saturated;
 use crate::store::{Head, NodeId, Store};
 use crate::{Mutation, Theories, Theory};
 
@@ -28,6 +29,8 @@ pub(crate) struct GeneralForms {
     forms: FxHashMap<NodeId, (NodeId, bool)>,
     /// The results of [`GeneralForms::list`].
     lists: FxHashMap<NodeId, Box<[NodeId]>>,
+    /// The steps of saturation that nobody has asked about yet.
+    pub work: usize,
 }
 
 struct Family {
@@ -89,7 +92,13 @@ impl GeneralForms {
                 });
             }
         }
-        Self { families, family_of, forms: FxHashMap::default(), lists: FxHashMap::default() }
+        Self {
+            families,
+            family_of,
+            forms: FxHashMap::default(),
+            lists: FxHashMap::default(),
+            work: 0,
+        }
     }
 
     /// The canonical form of `root`, and whether it is exact.
@@ -117,26 +126,39 @@ impl GeneralForms {
 
     /// Each way to write a canonical, ground term as a constructor with canonical arguments.
     pub fn list(&mut self, store: &mut Store, term: NodeId) -> Option<&[NodeId]> {
-        if !self.lists.contains_key(&term) {
-            let size = store.node(term).size;
-            let family = self.family(store, term)?;
-            let budget = family.listing.request(size)?;
-            let layer = layer(store, term, &family.signature);
-            let Some(mut forms) = root_forms(store, &layer, budget) else {
-                family.listing.report_failure(size);
-                return None;
-            };
-            // Rewriting may prefer another of the smallest members.
-            if matches!(family.method, Some(Method::Rewrite(_))) {
-                for form in &mut forms {
-                    let mut arguments = store.children(*form).to_vec();
-                    arguments.iter_mut().for_each(|each| *each = self.settle(store, *each).0);
-                    *form = store.make(store.node(*form).head, &arguments);
-                }
-            }
-            self.lists.insert(term, forms.into());
+        if self.lists.contains_key(&term) {
+            return Some(&self.lists[&term]);
         }
-        Some(&self.lists[&term])
+        let size = store.node(term).size;
+        let family = self.family(store, term)?;
+        let is_rewritten = matches!(family.method, Some(Method::Rewrite(_)));
+        // Otherwise the class has been saturated before, or the term would not be canonical.
+        let budget = if is_rewritten { family.listing.request(size)? } else { 2 * FIRST_BUDGET };
+        let layer = layer(store, term, &family.signature);
+        let (graph, root, is_whole) = saturated(store, &layer, &FxHashMap::default(), budget);
+        if !is_whole {
+            family.listing.report_failure(size);
+        }
+        self.work += graph.steps;
+        let mut classes = is_whole.then(|| all_forms(store, &graph))?;
+        let (_, mut forms) = classes.remove(&root)?;
+        if is_rewritten {
+            // Rewriting may prefer another of the smallest members.
+            for form in &mut forms {
+                let mut arguments = store.children(*form).to_vec();
+                arguments.iter_mut().for_each(|each| *each = self.settle(store, *each).0);
+                *form = store.make(store.node(*form).head, &arguments);
+            }
+        } else {
+            // The match goes on in the arguments, whose classes are all here.
+            let inner = classes.into_iter().filter(|(class, _)| !graph.is_constant(*class));
+            for (_, (smallest, forms)) in inner {
+                forms.iter().for_each(|&form| self.record(form, smallest, true));
+                self.lists.insert(smallest, forms);
+            }
+        }
+        forms.iter().for_each(|&form| self.record(form, term, true));
+        Some(self.lists.entry(term).or_insert(forms))
     }
 
     /// What must be settled before `term`.
@@ -157,7 +179,10 @@ impl GeneralForms {
         let form = match (self.family(store, term), head) {
             (Some(Family { method: Some(Method::Saturate { budget }), signature, .. }), _) => {
                 let constants = parts.into_iter().zip(forms).collect();
-                let (form, is_saturated) = saturate(store, term, signature, &constants, budget);
+                let mut work = 0;
+                let (form, is_saturated) =
+                    saturate(store, term, signature, &constants, budget, &mut work);
+                self.work += work;
                 return self.record(term, form, is_exact && is_saturated);
             }
             (Some(Family { method: Some(Method::Rewrite(rules)), .. }), Head::Construct(root)) => {
@@ -262,10 +287,13 @@ fn saturate(
     signature: &FxHashSet<ConstructorId>,
     constants: &FxHashMap<NodeId, NodeId>,
     budget: &mut usize,
+    work: &mut usize,
 ) -> (NodeId, bool) {
     loop {
         let layer = layer(store, term, signature);
-        let (form, is_saturated) = smallest_members(store, &layer, constants, *budget);
+        let (graph, root, is_saturated) = saturated(store, &layer, constants, *budget);
+        let form = extract(store, &graph, vec![root])[&root];
+        *work += graph.steps;
         if is_saturated {
             return (form, true);
         }

@@ -7,6 +7,7 @@ mod canonical;
 mod completion;
 mod egraph;
 mod encoding;
+mod extraction;
 mod general;
 mod linearize;
 mod recognize;

@@ -1,11 +1,10 @@
-//! Finds the smallest members of a class by equality saturation (Tate and others; egg).
+//! Builds a class by equality saturation (Tate and others; egg).
 //!
 //! Both orientations of every axiom are applied until nothing new is merged. The e-graph then
 //! holds the whole class, even an infinite one such as that of `Base` under `Wrap(Base) ~ Base`.
 
 use acrwl_program::{ConstructorId, Pattern};
-use index_vec::IndexVec;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::egraph::{Class, EGraph, ENode};
@@ -16,32 +15,9 @@ use crate::{Link, Theories, Theory};
 /// The steps allowed for each node of the term, so that size alone never makes a form inexact.
 const BUDGET_PER_NODE: usize = 200;
 
-/// The canonical form of the last term of `layer`, and whether its whole class was seen.
+/// The graph of the last term of `layer`, its class, and whether that was seen whole.
 /// `constants` has the forms of the foreign subterms that are not their own.
-pub(crate) fn smallest_members(
-    store: &mut Store,
-    layer: &Layer,
-    constants: &FxHashMap<NodeId, NodeId>,
-    budget: usize,
-) -> (NodeId, bool) {
-    let (graph, root, is_saturated) = saturated(store, layer, constants, budget);
-    (extract(store, &graph, vec![root])[&root], is_saturated)
-}
-
-/// Each way to write the last term of `layer` as a constructor with smallest arguments, if its
-/// whole class was seen. The term has no unknowns, and its foreign subterms are settled.
-pub(crate) fn root_forms(store: &mut Store, layer: &Layer, budget: usize) -> Option<Vec<NodeId>> {
-    let (graph, root, is_saturated) = saturated(store, layer, &FxHashMap::default(), budget);
-    if !is_saturated {
-        return None;
-    }
-    let nodes = graph.members[root].iter().map(|&member| &graph.nodes[member]);
-    let forms = extract(store, &graph, nodes.clone().flat_map(ENode::children).copied().collect());
-    Some(nodes.map(|node| build(store, node, &forms)).collect())
-}
-
-/// The graph, the class of the term, and whether the budget sufficed.
-fn saturated(
+pub(crate) fn saturated(
     store: &mut Store,
     layer: &Layer,
     constants: &FxHashMap<NodeId, NodeId>,
@@ -280,78 +256,4 @@ impl Saturation<'_> {
             }
         }
     }
-}
-
-/// The least of the smallest members of each needed class, or all of them where unknowns make that
-/// depend on their numbers.
-fn extract(store: &mut Store, graph: &EGraph, mut needed: Vec<Class>) -> FxHashMap<Class, NodeId> {
-    let sizes = least_sizes(store, graph);
-    let smallest = |store: &Store, class: Class| -> Vec<&ENode> {
-        let members = graph.members[class].iter().map(|&member| &graph.nodes[member]);
-        members.filter(|node| size(store, node, &sizes) == sizes[class]).collect()
-    };
-    let mut seen = FxHashSet::default();
-    needed.retain(|&class| seen.insert(class));
-    let mut next = 0;
-    while let Some(&class) = needed.get(next) {
-        next += 1;
-        for node in smallest(store, class) {
-            needed.extend(node.children().iter().filter(|&&child| seen.insert(child)));
-        }
-    }
-    needed.sort_unstable_by_key(|&class| sizes[class]);
-    let mut forms = FxHashMap::default();
-    for class in needed {
-        let nodes = smallest(store, class).into_iter();
-        let mut variants: Vec<_> = nodes.map(|node| build(store, node, &forms)).collect();
-        variants.sort_unstable_by(|&a, &b| store.compare(a, b));
-        variants.dedup();
-        let is_decided = variants.len() == 1 || !store.node(variants[0]).has_unknown;
-        let form = if is_decided { variants[0] } else { store.make(Head::Variants, &variants) };
-        forms.insert(class, form);
-    }
-    forms
-}
-
-fn build(store: &mut Store, node: &ENode, forms: &FxHashMap<Class, NodeId>) -> NodeId {
-    match node {
-        ENode::Constant(term) => *term,
-        ENode::Construct(constructor, children) => {
-            let children: Vec<_> = children.iter().map(|child| forms[child]).collect();
-            store.make(Head::Construct(*constructor), &children)
-        }
-    }
-}
-
-/// The number of symbols, then the depth. Shared subterms can make the first overflow, and the
-/// second then still makes a parent larger than its children.
-type Size = (u64, u32);
-const NO_SIZE: Size = (u64::MAX, u32::MAX);
-
-fn least_sizes(store: &Store, graph: &EGraph) -> IndexVec<Class, Size> {
-    let mut sizes: IndexVec<Class, Size> = graph.nodes.iter().map(|_| NO_SIZE).collect();
-    let mut has_shrunk = true;
-    while std::mem::take(&mut has_shrunk) {
-        for (class, members) in graph.members.iter_enumerated() {
-            for &member in members {
-                let size = size(store, &graph.nodes[member], &sizes);
-                if size < sizes[class] {
-                    sizes[class] = size;
-                    has_shrunk = true;
-                }
-            }
-        }
-    }
-    sizes
-}
-
-fn size(store: &Store, node: &ENode, sizes: &IndexVec<Class, Size>) -> Size {
-    let (constructor, children) = match node {
-        ENode::Constant(term) => return (store.node(*term).size, 0),
-        ENode::Construct(constructor, children) => (*constructor, children),
-    };
-    let own = if store.theories.of(constructor).flattens() { children.len() as u64 - 1 } else { 1 };
-    let symbols = children.iter().fold(own, |sum, &child| sum.saturating_add(sizes[child].0));
-    let depth = children.iter().map(|&child| sizes[child].1.saturating_add(1)).max();
-    (symbols, depth.filter(|_| symbols == u64::MAX).unwrap_or(0))
 }

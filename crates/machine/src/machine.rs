@@ -64,6 +64,7 @@ pub struct Machine {
     /// Where sealing has stopped for an evaluation.
     pub visits: Visits,
     pub seen_forms: Vec<SeenForms>,
+    pub forms_visited: u64,
     /// What one part of the inner loop hands to another.
     operand: Word,
     /// What a task has to tell the driver.
@@ -130,6 +131,7 @@ impl Machine {
             allowance: options.max_memory / 8 * 7,
             visits: Visits::new(),
             seen_forms: Vec::new(),
+            forms_visited: 0,
             operand: Word::ZERO,
             signal: None,
         };

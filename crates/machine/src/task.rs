@@ -96,7 +96,7 @@ kinds! {
     theory: Pick PickInBlock Rejoin MatchElements PairClasses TakeClass
         SetRest Without Minus Cover Covered PairMembers ChoosePartner DealShared
         Orient Commute TakeOperand Partition Share LaterShares Subsets
-        TakeEnd Cut Sequence Extend Expose VisitForm Mutate EachForm Decompose Grow;
+        TakeEnd Cut Sequence Extend Expose VisitForm Mutate Force EachForm Decompose Grow;
     job: Abandon Values CollectValue FinishValues Explore NextState Expand Successor Estimated Tested
         Handle Drive GuardHeld GuardFailed BodyDone;
 }

@@ -16,7 +16,7 @@ mod sum_parts;
 
 pub use self::associative::{Cut, Extend, Sequence, TakeEnd};
 pub use self::commutative::{Commute, Orient};
-pub use self::general::{Decompose, EachForm, Expose, Grow, Mutate, SeenForms, VisitForm};
+pub use self::general::{Decompose, EachForm, Expose, Force, Grow, Mutate, SeenForms, VisitForm};
 pub use self::multiset::{MatchElements, PairClasses, TakeClass};
 pub use self::pick::{Pick, PickInBlock, Rejoin};
 pub use self::set::{ChoosePartner, Cover, Covered, DealShared, PairMembers};

@@ -70,18 +70,6 @@ pub fn compare(case: &Case, runs: &[Run]) -> Result<Verdict, Disagreement> {
 /// The fair search finds an answer if any solver does.
 fn against_fairness(runs: &[Run]) -> Result<(), Disagreement> {
     let fair = &runs[0];
-    if std::env::var("ENDS").is_ok()
-        && fair.ending == Ending::OutOfSteps
-        && runs.iter().any(|run| run.has_ended())
-    {
-        return Err(disagreement("fair does not end".to_owned(), ""));
-    }
-    if std::env::var("ERRS").is_ok()
-        && fair.ending == Ending::Error
-        && runs.iter().any(|run| run.name == "lncec" && run.has_ended())
-    {
-        return Err(disagreement("fair errs".to_owned(), ""));
-    }
     match runs.iter().find_map(|run| run.lines.first()) {
         Some(line) if fair.ending == Ending::OutOfSteps && fair.lines.is_empty() => {
             Err(disagreement("fair finds nothing".to_owned(), line))

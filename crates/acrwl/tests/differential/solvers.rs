@@ -157,7 +157,6 @@ impl Solvers {
 
 fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
     let mut run = Run { name, lines: Vec::new(), ending: Ending::OutOfSteps, is_distinct: true };
-    let t = std::time::Instant::now(); // TEMP
     run.ending = catch_unwind(AssertUnwindSafe(|| solve(&mut run))).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().cloned();
         Ending::Broken(
@@ -165,8 +164,5 @@ fn guarded(name: &'static str, solve: impl FnOnce(&mut Run) -> Ending) -> Run {
                 .unwrap_or_default(),
         )
     });
-    if std::env::var("TIMES").is_ok() {
-        println!("T {} {}", t.elapsed().as_micros(), name);
-    } // TEMP
     run
 }

@@ -194,7 +194,7 @@ impl Store {
         }
         let mut terms: Terms = exporter.finish();
         let canonical = self.canonicalizer().canonical_term(&mut terms, term);
-        self.work += 10 * terms.len();
+        self.count_canonical_work(&terms);
         if canonical.exact { self.import(&terms, canonical.term, Trust::Canonical) } else { node }
     }
 
@@ -206,7 +206,7 @@ impl Store {
         let term = exporter.export(self, ground);
         let mut terms = exporter.finish();
         let forms = self.canonicalizer().forms(&mut terms, term, id);
-        self.work += 10 * terms.len();
+        self.count_canonical_work(&terms);
         let import = |form| {
             let arguments = terms.get(form).arguments().iter();
             let fields: Words =
@@ -221,7 +221,12 @@ impl Store {
         let mut exporter = Exporter::default();
         let [left, right] = [left, right].map(|side| exporter.export(self, side));
         let terms = exporter.finish();
-        self.work += 10 * terms.len();
-        self.canonicalizer().are_equal(&terms, left, right) == Some(true)
+        let are_equal = self.canonicalizer().are_equal(&terms, left, right);
+        self.count_canonical_work(&terms);
+        are_equal == Some(true)
+    }
+
+    fn count_canonical_work(&mut self, terms: &Terms) {
+        self.work += 10 * terms.len() + self.canonicalizer().take_work();
     }
 }

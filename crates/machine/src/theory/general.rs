@@ -17,6 +17,9 @@ use crate::symbols::Kind;
 use crate::task::{Fail, Task, task};
 use crate::word::{Symbol, Word};
 
+/// Nested mutations take exponential time, so after this many forms the subject is evaluated.
+const LAZY_FORMS: u64 = 500;
+
 /// The forms that one [`Expose`] has reached without deciding anything. It outlasts backtracking.
 pub struct SeenForms {
     /// The number of choices when it started.
@@ -25,6 +28,8 @@ pub struct SeenForms {
     /// With the least that a branch has spent to get there.
     forms: FxHashMap<Box<[u8]>, u64>,
     bytes: usize,
+    /// The count of all visits at which to evaluate the subject, if that has not been tried.
+    patience: Option<u64>,
 }
 
 task! {
@@ -57,6 +62,18 @@ task! {
         table: usize,
         cells: Word,
         path: Word,
+    }
+}
+
+task! {
+    /// Evaluates the first form of the path. If it is then ground and nothing was decided, its class
+    /// takes the place of all further mutation. Otherwise that goes on at the choice below `height`.
+    pub struct Force {
+        root: Symbol,
+        mode: PickMode,
+        table: usize,
+        path: Word,
+        height: usize,
     }
 }
 
@@ -110,6 +127,30 @@ impl Machine {
         self.push(Expose { root: term.symbol(), mode: PickMode::Every, term: mutated });
         Ok(())
     }
+
+    /// If the first form of the path is ground and its class can be listed, goes on with the forms
+    /// that are not on the path.
+    fn list_forms(&mut self, root: Symbol, mode: PickMode, table: usize, path: Word) -> bool {
+        let store = &mut self.store;
+        let sealed = store.try_seal(store.field(path, 0), Effort::Patient);
+        let Some(mut forms) = sealed.is_ground().then(|| store.forms(sealed, root)).flatten()
+        else {
+            return false;
+        };
+        let earlier: Words = store.list_items(path).filter(|form| form.is(root)).collect();
+        for earlier in earlier {
+            let earlier = with_sealed_fields(store, earlier);
+            forms.retain(|form| !store.are_identical(*form, earlier));
+        }
+        forms.truncate(if mode == PickMode::First { 1 } else { usize::MAX });
+        let forms = store.list_of(forms.into_iter());
+        let SeenForms { height, decisions, .. } = self.seen_forms[table];
+        if decisions == self.store.decisions {
+            self.cut_to(height);
+        }
+        self.push(EachForm { forms });
+        true
+    }
 }
 
 impl Task for Expose {
@@ -138,6 +179,7 @@ impl Task for Expose {
             decisions,
             forms: FxHashMap::default(),
             bytes: 0,
+            patience: Some(machine.forms_visited + LAZY_FORMS),
         });
         let cells = machine.store.cells(term);
         let cells = machine.store.array(&cells);
@@ -169,6 +211,7 @@ impl Task for VisitForm {
         let SeenForms { height, decisions, .. } = machine.seen_forms[table];
         let (form, is_unconditional) =
             (machine.store.field(path, 0), decisions == machine.store.decisions);
+        machine.forms_visited += 1;
         if !self.is_new(machine, is_unconditional) {
             return Err(Halt::Fail);
         }
@@ -217,14 +260,24 @@ impl Task for Mutate {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let Self { root, mode, table, cells, path } = *self;
         let form = machine.store.field(path, 0);
-        if let Some(forms) = self.remaining_forms(machine, form) {
-            let SeenForms { height, decisions, .. } = machine.seen_forms[table];
-            if decisions == machine.store.decisions {
-                machine.cut_to(height);
+        if !machine.store.symbols[form.symbol()].is_shallow {
+            if machine.list_forms(root, mode, table, path) {
+                return Ok(());
             }
-            let forms = machine.store.list_of(forms.into_iter());
-            machine.push(EachForm { forms });
-            return Ok(());
+            let SeenForms { decisions, patience, .. } = machine.seen_forms[table];
+            if decisions == machine.store.decisions
+                && patience.is_some_and(|patience| patience < machine.forms_visited)
+            {
+                machine.seen_forms[table].patience = None;
+                machine.offer(*self, Weight::Free)?;
+                return machine.perform(Force {
+                    root,
+                    mode,
+                    table,
+                    path,
+                    height: machine.choices.len(),
+                });
+            }
         }
         let Kind::Constructor(_, Some(entry)) = machine.store.symbols[form.symbol()].kind else {
             return Err(Halt::Fail);
@@ -234,20 +287,17 @@ impl Task for Mutate {
     }
 }
 
-impl Mutate {
-    fn remaining_forms(&self, machine: &mut Machine, form: Word) -> Option<Words> {
-        let store = &mut machine.store;
-        let sealed = (!store.symbols[form.symbol()].is_shallow)
-            .then(|| store.try_seal(form, Effort::Patient))
-            .filter(|sealed| sealed.is_ground())?;
-        let mut forms = store.forms(sealed, self.root)?;
-        let earlier: Words = store.list_items(self.path).collect();
-        for earlier in earlier.into_iter().filter(|earlier| earlier.is(self.root)) {
-            let earlier = with_sealed_fields(store, earlier);
-            forms.retain(|form| !store.are_identical(*form, earlier));
+impl Task for Force {
+    fn run(&mut self, machine: &mut Machine) -> Step {
+        let Self { root, mode, table, path, height } = *self;
+        machine.normal(machine.store.field(path, 0))?;
+        if machine.seen_forms[table].decisions == machine.store.decisions
+            && machine.list_forms(root, mode, table, path)
+        {
+            return Ok(());
         }
-        forms.truncate(if self.mode == PickMode::First { 1 } else { usize::MAX });
-        Some(forms)
+        machine.cut_to(height);
+        Err(Halt::Fail)
     }
 }
 
