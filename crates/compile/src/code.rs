@@ -126,7 +126,7 @@ pub enum Instruction {
         right: Operand,
         miss: Option<Address>,
     },
-    /// Goes on if the comparison holds. Decides only between values without parts.
+    /// Goes on if the comparison holds. Decides only between ground values.
     Compare {
         comparison: Comparison,
         left: Slot,

@@ -76,6 +76,17 @@ impl Memory {
         unsafe { std::slice::from_raw_parts(self.start.checked(start, length).cast(), length) }
     }
 
+    /// A hint that the word is about to be read.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        let _place = self.start.checked(index, 1);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every such processor has the instruction, and it reads nothing.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
+        }
+    }
+
     /// The two ranges may overlap, and need not have been written.
     #[inline(always)]
     pub fn copy(&mut self, from: usize, to: usize, length: usize) {

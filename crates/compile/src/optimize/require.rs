@@ -70,8 +70,8 @@ impl Pass<'_> {
     }
 
     fn restrict_to(&mut self, value: &mut Expr, test: Test) {
-        // The test itself deals with a comparison.
-        if let (Some(wanted), false) = (self.truth(test), matches!(value, Expr::Compare(..))) {
+        // The code for the test itself deals with all but calls and choices.
+        if let Some(wanted) = self.truth(test).filter(|_| ends_in_call_or_choice(value)) {
             self.restrict(value, wanted);
         }
     }
@@ -136,5 +136,17 @@ impl Pass<'_> {
 
     fn truth(&self, test: Test) -> Option<bool> {
         test.truth(self.builtins)
+    }
+}
+
+fn ends_in_call_or_choice(expr: &Expr) -> bool {
+    match expr {
+        Expr::Call(..) | Expr::Choice { .. } | Expr::Guarded(..) => true,
+        Expr::Block(_, result) => ends_in_call_or_choice(result),
+        Expr::Case(case) => {
+            let mut bodies = case.arms.iter().map(|arm| &arm.body).chain(&case.otherwise);
+            ends_in_call_or_choice(&case.subject) || bodies.any(ends_in_call_or_choice)
+        }
+        _ => false,
     }
 }

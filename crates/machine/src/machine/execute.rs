@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Fault, Halt, Link, Machine, Signal, Step, Weight};
 use crate::image::{Image, Op, Slot, Special, slot};
+use crate::store::Effort;
 use crate::symbols::Symbols;
 use crate::word::{Pc, Word};
 
@@ -263,10 +264,10 @@ impl Machine {
             }
             Miss::AfterEvaluating(miss) => (self.operands(left, right, Self::demand)?, miss),
         };
-        if !left.is_simple() || !right.is_simple() || self.store.is_closure(left) {
-            return self.jump(miss);
-        }
-        if !comparison.holds(self.store.order(left, right)) {
+        let [left, right] = [left, right].map(|side| self.store.try_seal(side, Effort::Brief));
+        let order = (left.is_ground() && right.is_ground()).then(|| self.order(left, right));
+        let Some(Ok(order)) = order else { return self.jump(miss) };
+        if !comparison.holds(order) {
             return self.jump(otherwise);
         }
         self.pc = self.pc.next();

@@ -15,6 +15,8 @@ use crate::word::{Symbol, Word};
 
 const LEAF_CAPACITY: usize = 32;
 const BRANCH_CAPACITY: usize = 8;
+/// The elements of a larger block are unlikely to be in the processor's cache.
+const CACHED_ELEMENTS: usize = 4096;
 
 type Children = SmallVec<[Word; BRANCH_CAPACITY + 1]>;
 
@@ -66,9 +68,15 @@ impl Store {
         mut block: Word,
         mut is_before: impl FnMut(&mut Self, Word) -> bool,
     ) -> usize {
-        let mut before = 0;
+        let (mut before, is_large) = (0, self.block_len(block) > CACHED_ELEMENTS);
         loop {
             let (stride, first) = if is_leaf(block) { (1, 1) } else { (3, 2) };
+            if is_large {
+                // Fetching them all at once is quicker than waiting for a few in turn.
+                let keys = self.items(block)[first - 1..].iter().step_by(stride);
+                keys.filter(|key| key.is_pointer())
+                    .for_each(|key| self.heap.prefetch(key.address()));
+            }
             let (mut low, mut high) = (0, self.items(block).len() / stride);
             while low < high {
                 let middle = (low + high) / 2;

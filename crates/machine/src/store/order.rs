@@ -8,6 +8,9 @@ use smallvec::SmallVec;
 use super::Store;
 use crate::word::{Symbol, Word};
 
+/// From this many on, sorting by keys first is quicker.
+const MANY_VALUES: usize = 256;
+
 /// Comparisons that wait for the current one to end in a tie.
 enum Later {
     Pair(Word, Word),
@@ -39,9 +42,33 @@ impl Store {
         self.work += values.len();
         if values.iter().all(|value| value.is_int()) {
             values.sort_unstable_by_key(|value| value.as_int());
-        } else {
+        } else if values.len() < MANY_VALUES || values.iter().any(|value| value.is(Symbol::BIG)) {
             values.sort_by(|&left, &right| self.order(left, right));
+        } else {
+            let mut keyed: Vec<_> =
+                values.iter().map(|&value| (self.sort_key(value), value)).collect();
+            keyed.sort_by(|left, right| {
+                left.0.cmp(&right.0).then_with(|| self.order(left.1, right.1))
+            });
+            values.iter_mut().zip(keyed).for_each(|(value, sorted)| *value = sorted.1);
         }
+    }
+
+    /// The root and a sketch of the first field, which spare most comparisons a look at the heap.
+    fn sort_key(&self, value: Word) -> (Symbol, i32) {
+        let has_fields =
+            value.is_pointer() && !self.theory(value).is_packed() && !self.is_closure(value);
+        let sketch = match if has_fields { self.field(value, 0) } else { Word::ZERO } {
+            field if field.is_int() => {
+                field.as_int().clamp(i32::MIN.into(), i32::MAX.into()) as i32
+            }
+            field if field.is(Symbol::BIG) && self.items(field)[0] == Word::ZERO => i32::MAX,
+            field if field.is(Symbol::BIG) => i32::MIN,
+            field if field.is(Symbol::CHAR) => field.address() as i32,
+            field if self.is_closure(field) => 0,
+            field => field.symbol().0 as i32,
+        };
+        (value.symbol().min(self.symbols.first_closure), sketch)
     }
 
     /// Nothing if the parts must decide.
