@@ -105,6 +105,8 @@ pub enum Routine {
     Elements,
     Member,
     Occurrences,
+    Card,
+    Delete,
     /// `(closure)`: the set of all values of a closure without parameters.
     Values,
     Shortest,
@@ -146,6 +148,8 @@ impl Routine {
                 | Self::Elements
                 | Self::Member
                 | Self::Occurrences
+                | Self::Card
+                | Self::Delete
                 | Self::Values
         )
     }

@@ -96,6 +96,20 @@ impl Calculus {
                 let items = self.sorted(goal, &items, primitive == Primitive::Members)?;
                 return Ok(self.chain(builtins.list_cons, &items, builtins.list_nil));
             }
+            Primitive::Card => {
+                let items = self.items(goal, operands[0])?;
+                let count = self.sorted(goal, &items, true)?.len();
+                return Ok(self.integer(count.into()));
+            }
+            Primitive::Delete => {
+                let mut others = Vec::new();
+                for item in self.items(goal, operands[1])? {
+                    if self.order(goal, operands[0], item)?.is_ne() {
+                        others.push(item);
+                    }
+                }
+                return Ok(self.chain(builtins.set_cons, &others, builtins.set_nil));
+            }
             Primitive::Member | Primitive::Occurrences => {
                 let mut count = 0;
                 for item in self.items(goal, operands[1])? {

@@ -273,6 +273,8 @@ fn primitive_shape(primitive: Primitive) -> Shape<'static> {
         Primitive::Members => Shape::Named("members"),
         Primitive::Member => Shape::Named("member"),
         Primitive::Occurrences => Shape::Named("occurrences"),
+        Primitive::Card => Shape::Named("card"),
+        Primitive::Delete => Shape::Named("delete"),
         Primitive::Shortest | Primitive::Cheapest | Primitive::Reachable => {
             unreachable!("the module `Search` is refused")
         }

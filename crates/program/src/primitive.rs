@@ -29,6 +29,10 @@ pub enum Primitive {
     Member,
     /// `occurrences(x, mset)`, for ground arguments.
     Occurrences,
+    /// `card(set)`, for a ground set.
+    Card,
+    /// `delete(x, set)`, for ground arguments.
+    Delete,
     /// `shortest(step, isGoal, start)`
     Shortest,
     /// `cheapest(step, estimate, isGoal, start)`
@@ -51,6 +55,8 @@ impl Primitive {
             "members" => Self::Members,
             "member" => Self::Member,
             "occurrences" => Self::Occurrences,
+            "card" => Self::Card,
+            "delete" => Self::Delete,
             "shortest" => Self::Shortest,
             "cheapest" => Self::Cheapest,
             "reachable" => Self::Reachable,

@@ -125,7 +125,7 @@ pub(super) struct Solve {
 /// The flags of every command that runs a program.
 #[derive(Args)]
 pub(super) struct RunFlags {
-    /// Show the steps that lead to each answer, on standard error
+    /// Show the steps that lead to each answer, or the rules that fire, on standard error
     #[arg(long)]
     pub trace: bool,
     /// Print each answer as a JSON object on a line

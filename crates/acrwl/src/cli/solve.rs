@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::path::Path;
 
+use acrwl_program::Definition;
+
 use super::arguments::Solve;
 use super::monitor::{Monitor, report_statistics, report_stop};
 use super::operands::Operands;
@@ -97,7 +99,8 @@ fn solve(
     arguments: &Solve,
 ) -> Result<(Exit, Ending), Error> {
     let mut monitor = Monitor::with_watchdog(options.limits.timeout);
-    let mut answers = goal.start(options)?;
+    let is_engine_free = arguments.engine.is_none() && arguments.dot.is_none();
+    let mut answers = start(goal, options, is_engine_free)?;
     // Created before the search, so that a path that cannot be written costs no time.
     let create = |path| std::fs::File::create(path).map_err(|error| unwritable(path, &error));
     let drawing = arguments.dot.as_deref().map(create).transpose()?;
@@ -139,6 +142,26 @@ fn solve(
         file.write_all(tree.as_bytes()).map_err(|error| unwritable(path, &error))?;
     }
     Ok((exit, ending))
+}
+
+/// Where `--trace` alone has selected the calculus and that refuses the goal, the machine can still
+/// show what the program's handlers do.
+pub(super) fn start(
+    goal: &Goal,
+    options: &Options,
+    is_engine_free: bool,
+) -> Result<Answers, Error> {
+    let mut functions = goal.program().functions.iter();
+    match goal.start(options) {
+        Err(_)
+            if is_engine_free
+                && functions.any(|each| matches!(each.definition, Definition::Handler(_))) =>
+        {
+            console::note("note: the calculus does not cover this goal; tracing its handlers only");
+            goal.start(&Options { engine: EngineKind::Machine, ..options.clone() })
+        }
+        started => started,
+    }
 }
 
 fn unwritable(path: &Path, error: &std::io::Error) -> Error {

@@ -4,7 +4,23 @@ use serde_json::{Value, json};
 
 use crate::command::{Folder, acrwl, acrwl_with_input};
 
-const ENDLESS: &str = "from(n) -> n ? from(n + 1)\nloop -> loop\ngrow(n) -> 1 + grow(n + 1)\n";
+const ENDLESS: &str = "
+import Search
+from(n) -> n ? from(n + 1)
+loop -> loop
+grow(n) -> 1 + grow(n + 1)
+handler count : Int
+  next @ n ==> [n + 1]
+";
+
+/// Each stays in a different kind of inner search, and needs ever more memory.
+const ENDLESS_GOALS: [&str; 5] = [
+    "grow(0)",
+    "card(values(from(0)))",
+    "card(values(card(reachable(fn(n) -> n + 1, 0))))",
+    "length(cheapest(fn(n) -> (n, 1, n + 1), fn(_) -> 0, fn(n) -> n < 0, 0))",
+    "size(count([0]))",
+];
 
 fn objects(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -42,7 +58,10 @@ fn a_limit_keeps_the_answers_so_far_and_is_never_a_no() {
         |goal, flag, limit| acrwl_with_input(&["solve", "-", goal, "--all", flag, limit], ENDLESS);
     solve("1 ? loop", "--max-steps", "1000000").is(3, "it = 1\n", &["--max-steps"]);
     solve("loop == 1", "--timeout", "0.05").is(3, "", &["0.05 s", "--timeout"]);
-    solve("grow(0)", "--max-memory", "16M").is(3, "", &["16M", "--max-memory"]);
+    for goal in ENDLESS_GOALS {
+        solve(goal, "--max-memory", "16M").is(3, "", &["16M", "--max-memory"]);
+        solve(goal, "--timeout", "0.05").is(3, "", &["--timeout"]);
+    }
 }
 
 #[test]
@@ -124,6 +143,18 @@ fn statistics_go_to_standard_error() {
 }
 
 #[test]
+fn trace_shows_the_firings_of_a_handler() {
+    let program = "handler gcd : Int\n  zero @ 0 <=> []\n  less @ n \\ m <=> n <= m | [m - n]";
+    let solve = |flags: &[&str]| {
+        acrwl_with_input(&[&["solve", "-", "gcd([2, 4])", "--trace"], flags].concat(), program)
+    };
+    let firings = "gcd: less @ 2, 4 => [2]\ngcd: less @ 2, 2 => [0]\ngcd: zero @ 0 => []\n";
+    assert_eq!(solve(&["--engine", "machine"]).stderr, firings);
+    solve(&[]).is(0, "it = {[2]}\n", &["does not cover", firings]);
+    solve(&["--engine", "lncec"]).is(2, "", &["does not cover handlers"]);
+}
+
+#[test]
 fn check_goes_through_all_files() {
     let folder =
         Folder::new("check").with("good.acrwl", "twice(x) -> (x, x)").with("bad.acrwl", "f -> g");
@@ -189,8 +220,10 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[test]
 #[cfg(unix)]
 fn ctrl_c_stops_the_search() {
-    let (child, _stdout) = searching("interrupt", "0 ? loop");
-    crate::command::interrupt(&child);
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), &*output.stderr), (Some(3), &b"interrupted\n"[..]));
+    for goal in ENDLESS_GOALS {
+        let (child, _stdout) = searching("interrupt", &format!("0 ? {goal}"));
+        crate::command::interrupt(&child);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), &*output.stderr), (Some(3), &b"interrupted\n"[..]));
+    }
 }

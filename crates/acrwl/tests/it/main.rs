@@ -10,3 +10,4 @@ mod library_api;
 mod manual;
 mod plans;
 mod repl;
+mod scale;

@@ -118,6 +118,8 @@ impl Lowering<'_> {
             Primitive::Elements | Primitive::Members => routine(Routine::Elements, arguments),
             Primitive::Member => routine(Routine::Member, arguments),
             Primitive::Occurrences => routine(Routine::Occurrences, arguments),
+            Primitive::Card => routine(Routine::Card, arguments),
+            Primitive::Delete => routine(Routine::Delete, arguments),
             Primitive::Shortest => routine(Routine::Shortest, arguments),
             Primitive::Cheapest => routine(Routine::Cheapest, arguments),
             Primitive::Reachable => routine(Routine::Reachable, arguments),

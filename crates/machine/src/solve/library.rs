@@ -16,10 +16,13 @@ pub enum Function {
     Elements,
     Member,
     Occurrences,
+    Card,
+    Delete,
 }
 
 enum_field!(Function: Function::IsEvaluated, Function::HasVariablePart, Function::Sort,
-    Function::Mset, Function::Set, Function::Elements, Function::Member, Function::Occurrences);
+    Function::Mset, Function::Set, Function::Elements, Function::Member, Function::Occurrences,
+    Function::Card, Function::Delete);
 
 task! {
     pub struct Library {
@@ -59,6 +62,15 @@ impl Task for Library {
                 machine.store.symbols.boolean(count > 0)
             }
             Function::Occurrences => Word::count(self.occurrences(machine)?),
+            Function::Card => {
+                let set = machine.ground(self.first, Fault::UnboundInOrder)?;
+                let block = set.is_pointer().then(|| machine.store.link(set).0);
+                Word::count(block.map_or(0, |block| machine.store.block_len(block)))
+            }
+            Function::Delete => match self.find(machine)? {
+                Some(index) => machine.store.without_index(self.second, index),
+                None => self.second,
+            },
         };
         machine.give(result)
     }
@@ -66,14 +78,20 @@ impl Task for Library {
 
 impl Library {
     fn occurrences(&mut self, machine: &mut Machine) -> Step<usize> {
+        let Some(index) = self.find(machine)? else { return Ok(0) };
+        let block = machine.store.link(self.second).0;
+        Ok(machine.store.block_run_end(block, index) - index)
+    }
+
+    /// Makes both arguments ground, and looks for the first among the elements of the second.
+    fn find(&mut self, machine: &mut Machine) -> Step<Option<usize>> {
         self.first = machine.ground(self.first, Fault::UnboundInOrder)?;
-        let collection = machine.ground(self.second, Fault::UnboundInOrder)?;
-        if !collection.is_pointer() {
-            return Ok(0);
+        self.second = machine.ground(self.second, Fault::UnboundInOrder)?;
+        if !self.second.is_pointer() {
+            return Ok(None);
         }
-        let block = machine.store.link(collection).0;
-        let found = machine.comparing(|machine| machine.store.block_search(block, self.first))?;
-        Ok(found.map_or(0, |index| machine.store.block_run_end(block, index) - index))
+        let block = machine.store.link(self.second).0;
+        Ok(machine.comparing(|machine| machine.store.block_search(block, self.first))?.ok())
     }
 
     /// An open end is narrowed one element at a time, as far as the result is looked at.

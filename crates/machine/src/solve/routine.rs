@@ -75,6 +75,8 @@ impl Machine {
             Routine::Elements => self.start(library(Function::Elements), to),
             Routine::Member => self.start(library(Function::Member), to),
             Routine::Occurrences => self.start(library(Function::Occurrences), to),
+            Routine::Card => self.start(library(Function::Card), to),
+            Routine::Delete => self.start(library(Function::Delete), to),
             Routine::Values => self.start(Values { closure: first }, to),
             Routine::Shortest => self.start(Explore::of(Goal::Shortest, arguments), to),
             Routine::Cheapest => self.start(Explore::of(Goal::Cheapest, arguments), to),

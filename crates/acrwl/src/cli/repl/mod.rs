@@ -13,7 +13,7 @@ use self::entries::{Entries, Entry};
 use self::settings::Settings;
 use self::workspace::Workspace;
 use super::monitor::{Monitor, report_stop};
-use super::solve::{Ending, Format, print_answers};
+use super::solve::{Ending, Format, print_answers, start};
 use super::{Exit, console, signals};
 use crate::{Answers, Error, Goal, Options};
 
@@ -162,7 +162,7 @@ impl Session {
     fn solve(&mut self, goal: &Goal, options: &Options) -> Result<(), Error> {
         // The old search gives back its memory before the new one starts.
         self.search = None;
-        self.search = Some(goal.start(options)?);
+        self.search = Some(start(goal, options, self.settings.engine.is_none())?);
         self.more(1);
         Ok(())
     }
