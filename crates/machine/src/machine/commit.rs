@@ -58,8 +58,10 @@ impl Machine {
         self.choices[guard].alternative = Special::Discharged.pc();
         if guard + 1 == self.choices.len() {
             self.cut_to(guard);
-            // The arguments are ground, so a rule that applies in just one way always does.
+            // The arguments are ground, so a rule that applies in just one way always does. But a
+            // way that was cut off is still to come.
             if choice.alternative != Special::Discharged.pc()
+                && self.last_cutoff <= choice.serial
                 && choice.constraints == self.constraints
             {
                 self.store.taint = choice.taint;
