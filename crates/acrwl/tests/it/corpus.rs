@@ -30,6 +30,7 @@ folders! {
     conformance_language: "tests/conformance/language",
     conformance_rejected: "tests/conformance/rejected",
     library: "tests/library",
+    whole_programs: "tests/programs",
     directives_in_examples: "examples",
 }
 

@@ -1,6 +1,6 @@
 //! Large programs, data and answers. Cost is counted in steps, which no load on the machine changes.
 
-use acrwl::{Options, Program};
+use acrwl::{Options, Program, Search};
 
 /// Twice the size may cost this many times the steps. A quadratic cost would be four.
 const GROWTH: f64 = 2.6;
@@ -66,8 +66,10 @@ fn assert_scales(program: &Program, condition: &str) {
     assert!(large < GROWTH * small, "{condition}: {small} steps, then {large}");
 }
 
+/// Depth first, since the head start of the fair search would blur the counts.
 fn first_answer(program: &Program, goal: &str) -> (String, u64) {
-    let mut answers = program.goal(goal).unwrap().solve(&Options::default().max_steps(STEP_BUDGET));
+    let options = Options::default().search(Search::DepthFirst).max_steps(STEP_BUDGET);
+    let mut answers = program.goal(goal).unwrap().solve(&options);
     match answers.next() {
         Some(Ok(answer)) => (answer.to_string(), answers.steps()),
         other => panic!("{goal}: {other:?}"),
