@@ -31,6 +31,7 @@ folders! {
     conformance_rejected: "tests/conformance/rejected",
     library: "tests/library",
     whole_programs: "tests/programs",
+    machine: "tests/machine",
     directives_in_examples: "examples",
 }
 
