@@ -1,7 +1,7 @@
 //! Generated programs, axioms and goals, solved in every way there is. All must agree.
 //!
 //! ```text
-//! ACRWL_CASES=100000 ACRWL_SEED=0 cargo test --profile profiling -p acrwl --test differential -- --nocapture
+//! ACRWL_CASES=100000 ACRWL_SEED=0 cargo test -p acrwl --test differential -- --nocapture
 //! ```
 
 mod algebra;
