@@ -175,6 +175,8 @@ pub enum Instruction {
     },
     /// The first instruction of the last alternative.
     Trust,
+    /// Counts a choice that did not have to be opened towards the depth of the branch.
+    Descend,
     Fail,
     Mark {
         to: Slot,
@@ -279,6 +281,7 @@ impl Instruction {
             | Self::Try { .. }
             | Self::Retry { .. }
             | Self::Trust
+            | Self::Descend
             | Self::Fail
             | Self::Fallback => {}
         }

@@ -4,6 +4,7 @@ mod allocate;
 mod assembler;
 mod branch;
 mod choice;
+mod forks;
 mod lazy;
 mod lookahead;
 mod statement;
@@ -13,6 +14,7 @@ use acrwl_program::{ConstructorId, Program, Term, TermId};
 use index_vec::{IndexVec, index_vec};
 
 use self::assembler::{Assembler, FAIL, Label};
+use self::forks::Forks;
 use crate::code::Slots;
 use crate::ir::{Expr, Local, Unit};
 use crate::optimize::Strictness;
@@ -35,6 +37,7 @@ pub fn generate(
     let mut generator = Generator {
         program,
         strictness,
+        forks: Forks::analyse(program.builtins, &unit),
         slots: index_vec![Slot::new(0); unit.locals.count()],
         wanted: unit.roots().collect(),
         unit,
@@ -78,6 +81,7 @@ pub fn generate(
 struct Generator<'a> {
     program: &'a Program,
     strictness: &'a Strictness,
+    forks: Forks,
     unit: Unit,
     /// The procedures that generated code refers to.
     wanted: Vec<ProcedureId>,

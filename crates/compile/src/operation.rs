@@ -132,6 +132,20 @@ impl Routine {
         !matches!(self, Self::SetRest(_) | Self::SetWithout(_) | Self::SetMinus(_))
     }
 
+    /// Whether it takes an algebraic term apart in every way.
+    pub(crate) fn takes_apart(self) -> bool {
+        matches!(
+            self,
+            Self::SetRest(_)
+                | Self::Orient(_)
+                | Self::TakeOperand(_)
+                | Self::Partition(_)
+                | Self::TakeEnd(..)
+                | Self::Cut(_)
+                | Self::Expose(_, PickMode::Every)
+        )
+    }
+
     /// Whether it has exactly one result when its arguments have one ground value each.
     pub(crate) fn is_function(self) -> bool {
         matches!(

@@ -3,9 +3,9 @@
 use index_vec::IndexSlice;
 
 use crate::print::Printer;
-use crate::{Function, Origin, 
-    Answer, Goal, Literal, Pattern, Printable, Program, Shape, Term, TermId, Terms, Variable,
-    VariableId,
+use crate::{
+    Answer, Function, Goal, Literal, Origin, Pattern, Printable, Program, Shape, Term, TermId,
+    Terms, Variable, VariableId,
 };
 
 impl Program {

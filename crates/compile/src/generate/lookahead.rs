@@ -9,7 +9,7 @@ use crate::ir::{Case, Expr, Local, Statement};
 use crate::{Comparison, Instruction};
 
 /// Looking ahead takes code that is quadratic in the number of alternatives.
-const MOST_LOOKED_AT: usize = 10;
+pub(super) const MOST_LOOKED_AT: usize = 10;
 /// How many cases deep, and how many statements far, it looks.
 const LOOKAHEAD: usize = 4;
 const MOST_AWAITED: usize = 3;
@@ -36,6 +36,13 @@ impl Generator<'_> {
             None => self.often_tested(alternatives, needed),
         };
         let (again, several) = (self.assembler.label(), self.assembler.label());
+        let counts = self.forks.counts(alternatives, &self.unit.constants);
+        let take = |generator: &mut Self, index: usize| {
+            if counts {
+                generator.emit(Instruction::Descend);
+            }
+            generator.jump(labels[index]);
+        };
         self.assembler.place(again);
         for (index, alternative) in alternatives[..alternatives.len() - 1].iter().enumerate() {
             let (shown, unknown) = (self.assembler.label(), self.assembler.label());
@@ -46,10 +53,10 @@ impl Generator<'_> {
                 self.refute(other, &[], Exits { shown, unknown: several }, LOOKAHEAD);
                 self.assembler.place(shown);
             }
-            self.jump(labels[index]);
+            take(self, index);
             self.assembler.place(shown);
         }
-        self.jump(labels[alternatives.len() - 1]);
+        take(self, alternatives.len() - 1);
         self.assembler.place(several);
         awaited.into_iter().for_each(|local| self.evaluate_if_awaited(alternatives, local, again));
     }

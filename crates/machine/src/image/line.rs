@@ -110,6 +110,7 @@ pub enum Op {
     Try { alternative: Pc },
     Retry { alternative: Pc },
     Trust,
+    Descend,
     Fail,
     Bind { variable: Slot, arity: u8, root: Word },
     Pick { mode: PickMode, cons: Symbol, slots: PickSlots },

@@ -124,6 +124,7 @@ impl Selector<'_> {
             Instruction::Try { alternative } => Op::Try { alternative: Pc::of(alternative) },
             Instruction::Retry { alternative } => Op::Retry { alternative: Pc::of(alternative) },
             Instruction::Trust => Op::Trust,
+            Instruction::Descend => Op::Descend,
             Instruction::Fail => Op::Fail,
             _ => return None,
         })

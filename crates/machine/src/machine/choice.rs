@@ -69,6 +69,11 @@ impl Machine {
         Ok(())
     }
 
+    /// Before the first choice there are no branches to compare.
+    pub(super) fn descend(&mut self) -> Step {
+        if self.bounds == Spent::NO_CHOICE { Ok(()) } else { self.charge(Weight::Rule) }
+    }
+
     #[cold]
     fn refuse(&mut self, weight: Weight) -> Step {
         match self.bounds {

@@ -113,6 +113,7 @@ impl Machine {
             }
             Instruction::Retry { alternative } => self.retry(Pc::of(alternative)),
             Instruction::Trust => self.drop_choice(),
+            Instruction::Descend => self.descend()?,
             Instruction::Fail => return Err(Halt::Fail),
             Instruction::Mark { to, ref arguments } => {
                 let mark = self.mark(arguments.iter().copied().map(slot));

@@ -130,6 +130,7 @@ operations! { r;
         r.machine.drop_choice();
         Flow::Next
     },
+    Descend {} => r.descend(),
     Fail {} => r.fail(),
     Bind { variable, root, arity } => r.bind(variable, root, arity.into()),
     Pick { cons, mode, slots } => r.pick(cons, mode, slots),
@@ -139,7 +140,7 @@ operations! { r;
 
 pairs! {
     Load Evaluate Match0 Match1 Match2 Build2 Suspend1
-    Add Subtract AddInt Modulo ModuloInt InRange Less Greater Equal;
+    Add Subtract AddInt Modulo ModuloInt InRange Less Greater Equal Descend;
 
     Jump Match1 Match2 Build2 Suspend2 AddInt Subtract InRange Greater Equal Call1 Call2 Call3
     TailCall0 TailCall2 Return ReturnConstant ReturnWrap2 ReturnCons1 ReturnCons2

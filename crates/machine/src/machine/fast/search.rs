@@ -4,7 +4,7 @@ use acrwl_compile::{PickMode, PickSlots};
 
 use super::{Flow, Registers};
 use crate::image::{Slot, slot};
-use crate::machine::{Halt, Machine};
+use crate::machine::{Halt, Machine, Spent};
 use crate::word::{Pc, State, Symbol, Word};
 
 impl Registers<'_> {
@@ -40,6 +40,17 @@ impl Registers<'_> {
         machine.spent.depth += 1;
         machine.spent.steps += 1;
         self.delegate_line(|machine| machine.open_choice(alternative, extent))
+    }
+
+    #[inline(always)]
+    pub(super) fn descend(&mut self) -> Flow {
+        let Machine { spent, bounds, .. } = self.machine;
+        if spent.depth < bounds.depth {
+            spent.depth += 1;
+        } else if bounds.depth != Spent::NO_CHOICE.depth {
+            return Flow::Stop;
+        }
+        Flow::Next
     }
 
     #[inline(always)]
