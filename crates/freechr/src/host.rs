@@ -75,6 +75,7 @@ pub trait Host {
 
     /// A hash of one part of a value, or `None` if it has no such part and so cannot match a head
     /// that is joined on it. Equal parts must have equal hashes. Collisions cost only time.
+    /// The engine mixes the bits, so a number is best given as it is.
     fn key(&mut self, _part: Part, _value: &Self::Value) -> Option<u64> {
         None
     }

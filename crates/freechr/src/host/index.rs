@@ -49,12 +49,16 @@ enum Buckets {
     Keyed(HashTable<NodeId>),
 }
 
-/// Adds the key of one more part to the key of a bucket.
+/// Adds the key of one more part to the key of a bucket. Rules often join neighbouring numbers, so
+/// parts that differ only in their lowest bits lie side by side in the table, and share a cache line.
 #[inline]
 pub(crate) fn combine(key: u64, part: u64) -> u64 {
+    const NEIGHBOURS: u64 = 8;
+    let (group, place) = (part / NEIGHBOURS, part % NEIGHBOURS);
     let product =
-        u128::from(key.rotate_left(29) ^ part ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
-    product as u64 ^ (product >> 64) as u64
+        u128::from(key.rotate_left(29) ^ group ^ 0x243F_6A88_85A3_08D3) * 0x9E37_79B9_7F4A_7C15;
+    // The table tells the entries of one line apart by the highest bits.
+    (product as u64 ^ (product >> 64) as u64).wrapping_add(place | place << 57)
 }
 
 impl Indexes {

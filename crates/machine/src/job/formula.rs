@@ -181,6 +181,9 @@ fn divides(formula: &Formula) -> bool {
 
 /// It does not change when the collector moves the value.
 fn hash(store: &Store, value: Word) -> u64 {
+    if value.is_int() {
+        return value.as_int() as u64;
+    }
     if value.is_simple() {
         return FxBuildHasher.hash_one(value);
     }
