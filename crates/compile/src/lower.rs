@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::rule::Scope;
 use crate::ir::{Expr, Local, Locals, Procedure, Statement, Unit};
-use crate::{Handler, HandlerId, ProcedureId, Routine, Shape};
+use crate::{Comparison, Handler, HandlerId, ProcedureId, Routine, Shape};
 
 pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
     let mut lowering = Lowering {
@@ -99,7 +99,18 @@ impl Lowering<'_> {
                 Expr::Routine(handler, Expr::locals(&parameters), function.span)
             }
         };
+        let is_size = id == self.program.builtins.size;
+        let body = if is_size { self.known_size_or(parameters[0], body) } else { body };
         Procedure { parameters, body, span: function.span }
+    }
+
+    fn known_size_or(&mut self, multiset: Local, count: Expr) -> Expr {
+        let (size, span) = (self.locals.fresh(), self.span);
+        let known = Expr::Routine(Routine::KnownSize, vec![Expr::Local(multiset)], span);
+        let sides = Box::new([Expr::Local(size), self.constant(Term::Int(0))]);
+        let is_known = Expr::Compare(Comparison::Greater, sides, span);
+        let result = self.conditional(is_known, Expr::Local(size), count);
+        Expr::block(vec![Statement::Force(size, known)], result)
     }
 
     fn rules_with_defaults(

@@ -106,6 +106,8 @@ pub enum Routine {
     Member,
     Occurrences,
     Card,
+    /// `(multiset)`: the number of elements if all of it is evaluated and ground, and else zero.
+    KnownSize,
     Delete,
     /// `(closure)`: the set of all values of a closure without parameters.
     Values,
@@ -163,6 +165,7 @@ impl Routine {
                 | Self::Member
                 | Self::Occurrences
                 | Self::Card
+                | Self::KnownSize
                 | Self::Delete
                 | Self::Values
         )

@@ -20,7 +20,7 @@ pub struct Program {
     pub builtins: Builtins,
 }
 
-/// The constructors that the language has syntax for. Each pair is declared in the order given.
+/// What solvers must know of the prelude. Each pair of constructors is declared in the order given.
 #[derive(Clone, Copy, Debug)]
 pub struct Builtins {
     pub false_value: ConstructorId,
@@ -31,6 +31,8 @@ pub struct Builtins {
     pub mset_cons: ConstructorId,
     pub set_nil: ConstructorId,
     pub set_cons: ConstructorId,
+    /// The prelude's `size`. A solver that keeps the count of a multiset need not follow its rules.
+    pub size: FunctionId,
 }
 
 /// A declared datatype, or the tuples of one size.

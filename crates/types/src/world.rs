@@ -68,6 +68,7 @@ impl World {
             mset_cons: unbound,
             set_nil: unbound,
             set_cons: unbound,
+            size: FunctionId::new(0),
         };
         let (datatypes, constructors, functions, axioms) = Default::default();
         Self {
@@ -97,12 +98,16 @@ impl World {
             mset_cons: bind("MsetCons", Notation::Mset),
             set_nil: bind("SetNil", Notation::Set),
             set_cons: bind("SetCons", Notation::Set),
+            ..self.program.builtins
         };
     }
 
     pub fn bind_functions(&mut self, prelude: &Scope) {
-        let append = self.symbols.find("append").and_then(|name| prelude.functions.meaning(name));
-        self.append = append.expect("the prelude defines `append`");
+        let find = |name| {
+            let found = self.symbols.find(name).and_then(|name| prelude.functions.meaning(name));
+            found.expect("the prelude defines the built-in functions")
+        };
+        (self.append, self.program.builtins.size) = (find("append"), find("size"));
     }
 
     /// The empty collection, and the constructor that adds an element to one.

@@ -21,6 +21,10 @@ singles(n) -> mset(scrambled(n))
 -- Looks at the set after each change, as a search with a set of visited states does.
 change(_, s, []) -> card(s)
 change(f, s, [x | xs]) -> if card(s) < 0 then failed else change(f, f(x, s), xs)
+
+-- A multiset as a priority queue.
+drain(m) -> if size(m) == 0 then [] else let x = head(elements(m)) in [x | drain(without(x, m))]
+without(x, {[x | rest]}) -> rest
 ";
 
 #[test]
@@ -40,6 +44,7 @@ fn the_library_takes_n_log_n_steps() {
         "2 * size(unionMset(twins(N), singles(N))) == 3 * N",
         "size(intersectionMset(twins(N), singles(N))) == size(differenceMset(twins(N), singles(N)))",
         "subMset(twins(N), twins(2 * N)), fromCounts(counts(twins(N))) == twins(N)",
+        "drain(singles(N)) == range(0, N - 1), members(numbers(N)) == range(0, N - 1)",
         "last(sortOn(fn(x) -> -x, scrambled(N))) == 0",
         "gamma(fn({[x, y | rest]}) -> {[max(x, y) | rest]}, singles(N)) == {[N - 1]}",
     ] {

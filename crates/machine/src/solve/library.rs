@@ -1,10 +1,12 @@
 //! The library's primitives on lists, multisets and sets.
 
 use crate::machine::{Fault, Machine, Step, Weight};
-use crate::store::Words;
+use crate::store::{Effort, Store, Words};
 use crate::symbols::Family;
 use crate::task::{Task, enum_field, task};
 use crate::word::Word;
+
+const PIECE_GROWTH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
@@ -17,18 +19,20 @@ pub enum Function {
     Member,
     Occurrences,
     Card,
+    KnownSize,
     Delete,
 }
 
 enum_field!(Function: Function::IsEvaluated, Function::HasVariablePart, Function::Sort,
     Function::Mset, Function::Set, Function::Elements, Function::Member, Function::Occurrences,
-    Function::Card, Function::Delete);
+    Function::Card, Function::KnownSize, Function::Delete);
 
 task! {
     pub struct Library {
         function: Function,
         first: Word,
         /// For `Mset` and `Set`, something only once the empty list has been tried for a variable.
+        /// For `Elements`, how many have been listed, if any.
         second: Word,
     }
 }
@@ -50,13 +54,7 @@ impl Task for Library {
             }
             Function::Mset => self.collect(machine, machine.store.symbols.mset)?,
             Function::Set => self.collect(machine, machine.store.symbols.set)?,
-            Function::Elements => {
-                let collection = machine.ground(self.first, Fault::UnboundInOrder)?;
-                let block = collection.is_pointer().then(|| machine.store.link(collection).0);
-                let elements =
-                    block.map_or(Vec::new(), |block| machine.store.block_elements(block));
-                machine.list(&elements)
-            }
+            Function::Elements => self.list_elements(machine)?,
             Function::Member => {
                 let count = self.occurrences(machine)?;
                 machine.store.symbols.boolean(count > 0)
@@ -64,8 +62,12 @@ impl Task for Library {
             Function::Occurrences => Word::count(self.occurrences(machine)?),
             Function::Card => {
                 let set = machine.ground(self.first, Fault::UnboundInOrder)?;
-                let block = set.is_pointer().then(|| machine.store.link(set).0);
-                Word::count(block.map_or(0, |block| machine.store.block_len(block)))
+                Word::count(packed_length(&machine.store, set))
+            }
+            Function::KnownSize => {
+                let multiset = machine.head(self.first)?;
+                let multiset = machine.store.try_seal(multiset, Effort::Brief);
+                Word::count(packed_length(&machine.store, multiset))
             }
             Function::Delete => match self.find(machine)? {
                 Some(index) => machine.store.without_index(self.second, index),
@@ -77,6 +79,28 @@ impl Task for Library {
 }
 
 impl Library {
+    /// A large collection is listed in ever longer pieces, so its least element costs O(log n).
+    fn list_elements(&mut self, machine: &mut Machine) -> Step<Word> {
+        let collection = machine.ground(self.first, Fault::UnboundInOrder)?;
+        let (length, list) =
+            (packed_length(&machine.store, collection), machine.store.symbols.list);
+        let start = if self.second == Word::NOTHING { 0 } else { self.second.as_count() };
+        let mut end = PIECE_GROWTH * start.max(1);
+        let mut rest = list.nil;
+        if PIECE_GROWTH * end < length {
+            rest = machine.defer(Self { first: collection, second: Word::count(end), ..*self });
+        } else {
+            end = length;
+        }
+        let mut elements = Words::new();
+        if length > 0 {
+            let block = machine.store.link(collection).0;
+            machine.store.block_extend_range(block, start..end, &mut elements);
+        }
+        machine.store.work += elements.len() / 4;
+        Ok(machine.store.chain(list.cons, &elements, rest))
+    }
+
     fn occurrences(&mut self, machine: &mut Machine) -> Step<usize> {
         let Some(index) = self.find(machine)? else { return Ok(0) };
         let block = machine.store.link(self.second).0;
@@ -116,6 +140,12 @@ impl Library {
         let end = if rest.is_cell() { machine.defer(later) } else { family.nil };
         Ok(machine.store.collection(family.cons, &elements, end))
     }
+}
+
+/// Zero for a multiset or set that is not ground.
+fn packed_length(store: &Store, collection: Word) -> usize {
+    let is_packed = collection.is_ground() && collection.is_pointer();
+    if is_packed { store.block_len(store.link(collection).0) } else { 0 }
 }
 
 impl Machine {

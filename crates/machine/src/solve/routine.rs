@@ -76,6 +76,7 @@ impl Machine {
             Routine::Member => self.start(library(Function::Member), to),
             Routine::Occurrences => self.start(library(Function::Occurrences), to),
             Routine::Card => self.start(library(Function::Card), to),
+            Routine::KnownSize => self.start(library(Function::KnownSize), to),
             Routine::Delete => self.start(library(Function::Delete), to),
             Routine::Values => self.start(Values { closure: first }, to),
             Routine::Shortest => self.start(Explore::of(Goal::Shortest, arguments), to),

@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::Store;
+use super::{Store, Words};
 use crate::word::{Symbol, Word};
 
 const LEAF_CAPACITY: usize = 32;
@@ -54,6 +54,20 @@ impl Store {
             return elements.extend(self.items(block).iter().copied());
         }
         self.items(block).chunks(3).for_each(|entry| self.block_extend(entry[2], elements));
+    }
+
+    pub fn block_extend_range(&self, block: Word, range: Range<usize>, elements: &mut Words) {
+        if is_leaf(block) {
+            return elements.extend_from_slice(&self.items(block)[range]);
+        }
+        let mut before = 0;
+        for entry in self.items(block).chunks(3) {
+            let (start, end) = (range.start.max(before), range.end.min(entry[0].as_count()));
+            if start < end {
+                self.block_extend_range(entry[2], start - before..end - before, elements);
+            }
+            before = entry[0].as_count();
+        }
     }
 
     pub fn block_elements(&self, block: Word) -> Vec<Word> {
