@@ -29,9 +29,22 @@ pub struct Compiled {
     pub matchers: Vec<Matcher>,
     /// Indexed by part.
     pub keys: Vec<Key>,
-    /// For each class, whether some head could be filled by waking one.
-    pub is_reactive: Vec<bool>,
+    /// Indexed by class.
+    pub interests: Vec<Interest>,
     pub query: Entry,
+}
+
+/// What the heads of a class need when two variables become one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Interest {
+    /// There are no such heads, so its constraints never wake.
+    Nothing,
+    /// Their arguments are all variables that no guard looks at.
+    Equality,
+    /// A head or a guard looks into an argument.
+    Values,
+    /// One is in a rule with a passive head, so a new match may be found from one side only.
+    BothSides,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,11 +70,20 @@ pub fn compile(program: &Program, query: &Rule, heap: &mut Heap) -> Compiled {
     let matchers =
         searches.flat_map(|sites| heads::matchers(sites, &mut code, heap, program)).collect();
 
-    let mut is_reactive = vec![false; program.constraints.len()];
-    for head in program.rules.iter().flat_map(|rule| &rule.heads) {
-        is_reactive[head.constraint.class] = true;
+    let interests = interests(program);
+    Compiled { planned, code, rules, matchers, keys: keys.into_table(), interests, query }
+}
+
+fn interests(program: &Program) -> Vec<Interest> {
+    let mut interests = vec![Interest::Nothing; program.constraints.len()];
+    let mut raise = |class: usize, to: Interest| interests[class] = to.max(interests[class]);
+    for rule in &program.rules {
+        let has_passive = rule.heads.iter().any(|head| head.passive);
+        let interest = if has_passive { Interest::BothSides } else { Interest::Equality };
+        rule.heads.iter().for_each(|head| raise(head.constraint.class, interest));
     }
-    Compiled { planned, code, rules, matchers, keys: keys.into_table(), is_reactive, query }
+    program.inspected_arguments().into_iter().for_each(|(class, _)| raise(class, Interest::Values));
+    interests
 }
 
 fn shape(rule: &Rule, keys: &mut keys::Keys, heap: &mut Heap) -> RuleShape {

@@ -1,6 +1,7 @@
 //! A checked program. Its terms lie in a heap, with a slot for each variable of a rule.
 
 use acrwl_diagnostic::Span;
+use rustc_hash::FxHashSet;
 
 use crate::builtin::Builtin;
 use crate::syntax::Operators;
@@ -21,6 +22,22 @@ impl Program {
     /// The places of the queries that the file has written as `?- Query.`
     pub fn queries(&self) -> &[Span] {
         &self.queries
+    }
+
+    /// The arguments, each after its class, that some head matches or some guard looks at.
+    pub(crate) fn inspected_arguments(&self) -> FxHashSet<(usize, usize)> {
+        let mut inspected = FxHashSet::default();
+        for rule in &self.rules {
+            let guarded: FxHashSet<_> = Goal::slots(&rule.guard, &self.heap).into_iter().collect();
+            for Head { constraint, .. } in &rule.heads {
+                for (argument, term) in constraint.arguments.iter().enumerate() {
+                    if term.as_slot().is_none_or(|slot| guarded.contains(&slot)) {
+                        inspected.insert((constraint.class, argument));
+                    }
+                }
+            }
+        }
+        inspected
     }
 }
 

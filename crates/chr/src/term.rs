@@ -6,6 +6,7 @@
 mod collect;
 mod heap;
 mod lambda;
+mod names;
 mod order;
 mod pattern;
 mod print;
@@ -16,7 +17,8 @@ mod visited;
 
 pub use heap::{Address, Flags, Functor, Heap, MAX_ARITY};
 pub use lambda::Visit;
-pub use print::{Names, Style, format_float, quote_atom};
+pub use names::Names;
+pub use print::{Style, format_float, quote_atom};
 pub use symbols::{Symbol, Symbols};
 pub use variable::{Mark, Watchers};
 

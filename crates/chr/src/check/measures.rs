@@ -47,7 +47,7 @@ pub struct Demand {
     pub rigidity: Rigidity,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Rigidity {
     Ground,
     Integer,
@@ -63,7 +63,13 @@ struct Knowledge {
     /// For the result of an `is` on integers, the variables that it was computed from.
     integer_results: FxHashMap<Term, Vec<Term>>,
     /// The heads as measured since the last built-in.
-    measured_heads: Option<Rc<[Measured]>>,
+    measured_heads: Option<Rc<MeasuredHeads>>,
+}
+
+struct MeasuredHeads {
+    measures: Rc<[Measured]>,
+    /// For a variable, the first argument of a head whose rigidity makes it so.
+    sources: FxHashMap<(Term, Rigidity), Demand>,
 }
 
 struct Walker<'a, 'p> {
@@ -218,13 +224,10 @@ impl Walker<'_, '_> {
     fn call(&mut self, constraint: &Constraint, knowledge: &mut Knowledge) {
         let arguments =
             self.interpreter.instantiate(&constraint.arguments, &mut knowledge.environment);
-        let heads = knowledge.measured_heads.take().unwrap_or_else(|| {
-            self.heads
-                .clone()
-                .iter()
-                .map(|head| self.measure(head.class, &head.arguments, knowledge))
-                .collect()
-        });
+        let heads = knowledge
+            .measured_heads
+            .take()
+            .unwrap_or_else(|| Rc::new(self.measure_heads(knowledge)));
         knowledge.measured_heads = Some(heads.clone());
         let added = self.measure(constraint.class, &arguments, knowledge);
         let (mut ground_if, mut integer_if) = (Vec::new(), Vec::new());
@@ -236,44 +239,54 @@ impl Walker<'_, '_> {
                 .into_iter()
                 .map(Term::variable)
                 .collect();
-            ground_if.push(self.demands(&variables, Rigidity::Ground, knowledge));
+            ground_if.push(self.demands(&variables, Rigidity::Ground, &heads, knowledge));
             let inputs = self
                 .integer_inputs(argument, knowledge)
                 .filter(|_| !self.interpreter.heap.deref(argument).is_node());
-            integer_if.push(
-                inputs.and_then(|inputs| self.demands(&inputs, Rigidity::Integer, knowledge)),
-            );
+            integer_if
+                .push(inputs.and_then(|inputs| {
+                    self.demands(&inputs, Rigidity::Integer, &heads, knowledge)
+                }));
         }
         let facts = knowledge.numbers.facts.iter().take(MAX_FACTS).cloned().collect();
-        self.calls.push(Call { added, heads, facts, ground_if, integer_if });
+        self.calls.push(Call {
+            added,
+            heads: heads.measures.clone(),
+            facts,
+            ground_if,
+            integer_if,
+        });
     }
 
     /// For each variable that no test vouches for, an argument of a head that can.
     fn demands(
-        &mut self,
+        &self,
         variables: &[Term],
         rigidity: Rigidity,
+        heads: &MeasuredHeads,
         knowledge: &Knowledge,
     ) -> Option<Vec<Demand>> {
-        let heap = &mut self.interpreter.heap;
-        let untested = variables.iter().map(|&variable| heap.deref(variable));
-        let untested: Vec<_> =
-            untested.filter(|variable| knowledge.tested.get(variable) < Some(&rigidity)).collect();
-        let mut demands = Vec::new();
-        for variable in untested {
-            let mut holds = |&argument: &Term| match rigidity {
-                Rigidity::Ground => heap.variables_of(argument).contains(&variable.address()),
-                Rigidity::Integer => heap.deref(argument) == variable,
-            };
-            demands.push(self.heads.iter().find_map(|head| {
-                Some(Demand {
-                    class: head.class,
-                    argument: head.arguments.iter().position(&mut holds)?,
-                    rigidity,
-                })
-            })?);
+        let variables = variables.iter().map(|&variable| self.interpreter.heap.deref(variable));
+        let untested =
+            variables.filter(|variable| knowledge.tested.get(variable) < Some(&rigidity));
+        untested.map(|variable| heads.sources.get(&(variable, rigidity)).copied()).collect()
+    }
+
+    fn measure_heads(&mut self, knowledge: &mut Knowledge) -> MeasuredHeads {
+        let (mut measures, mut sources) = (Vec::new(), FxHashMap::default());
+        for Constraint { class, arguments } in self.heads.clone() {
+            measures.push(self.measure(class, &arguments, knowledge));
+            let heap = &mut self.interpreter.heap;
+            for (argument, term) in arguments.into_iter().enumerate() {
+                let inside = heap.variables_of(term).into_iter();
+                let inside = inside.map(|variable| (Term::variable(variable), Rigidity::Ground));
+                for (variable, rigidity) in inside.chain([(heap.deref(term), Rigidity::Integer)]) {
+                    let demand = Demand { class, argument, rigidity };
+                    sources.entry((variable, rigidity)).or_insert(demand);
+                }
+            }
         }
-        Some(demands)
+        MeasuredHeads { measures: measures.into(), sources }
     }
 
     fn measure(&mut self, class: usize, arguments: &[Term], knowledge: &mut Knowledge) -> Measured {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::interpreter::Interpreter;
 use super::levels::{Level, Obligation, Range};
@@ -27,6 +27,8 @@ struct Search<'a> {
     program: &'a Program,
     /// For each class, the calls that add to it.
     calls_of: Vec<Vec<&'a Call>>,
+    /// The arguments that the rules look into, each after its class.
+    inputs: FxHashSet<(usize, usize)>,
     /// What the levels so far ask of queries. Every rule keeps it true.
     demands: BTreeSet<Demand>,
     budget: usize,
@@ -51,7 +53,8 @@ pub fn check(program: &Program) -> Verdict {
     let mut calls_of = vec![Vec::new(); program.constraints.len()];
     calls.iter().flatten().for_each(|call| calls_of[call.added.class].push(call));
     let budget = BUDGET + 10 * calls.iter().map(Vec::len).sum::<usize>();
-    let mut search = Search { program, calls_of, demands: BTreeSet::new(), budget };
+    let inputs = program.inspected_arguments();
+    let mut search = Search { program, calls_of, inputs, demands: BTreeSet::new(), budget };
     let mut levels = vec![None; program.constraints.len()];
     for (classes, obligations) in components.iter().zip(&obligations) {
         let narrow = search.levels(classes, obligations, Range::Narrow);
@@ -216,6 +219,10 @@ impl Search<'_> {
                     .entry(demand)
                     .or_insert_with(|| self.consequences(vec![demand]).is_some())
             })
+        });
+        // A mapping that measures a result covers only the queries that know it already.
+        candidates.sort_by_key(|level| {
+            level.weights.iter().any(|&(argument, _)| !self.inputs.contains(&(class, argument)))
         });
         let constants = 0..=match range {
             Range::Wide if component_size > 1 => MAX_WIDE_CONSTANT,

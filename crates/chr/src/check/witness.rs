@@ -126,7 +126,7 @@ impl Checker<'_> {
     /// A state as a query that would give it.
     fn describe(&mut self, state: &State) -> String {
         let (heap, program) = (&mut self.interpreter.heap, self.interpreter.program);
-        let mut names = Names::numbering();
+        let mut names = Names::renumbering();
         state
             .globals
             .iter()

@@ -104,9 +104,12 @@ impl Solver<'_> {
                 }
                 Instruction::Wake if IS_BODY => {
                     if !state.heap.bound.is_empty() {
-                        has_goals |= state
-                            .watch_lists
-                            .wake(&mut state.heap, goals.as_mut().expect("a body has goals"));
+                        let goals = goals.as_mut().expect("a body has goals");
+                        has_goals |= state.watch_lists.wake(
+                            &mut state.heap,
+                            &self.compiled.interests,
+                            goals,
+                        );
                     }
                     Flow::Next
                 }

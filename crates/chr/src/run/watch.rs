@@ -2,12 +2,8 @@
 
 use freechr::host::{Goals, Handle};
 
+use crate::compile::Interest;
 use crate::term::{Address, Flags, Heap, Term, Watchers};
-
-/// When two variables become one, waking the constraints of the one that was bound finds every new
-/// match. SWI-Prolog wakes both sides, which can change the order of firings, and so do we, up to
-/// this many on the other side. Beyond that it would make a chain of equations quadratic.
-const BOTH_SIDES: usize = 32;
 
 const FIRST_LIMIT: usize = 1 << 14;
 
@@ -48,7 +44,16 @@ impl WatchLists {
     /// Wakes the constraints of each variable that was bound, and passes them on to the variables of
     /// its value. Returns whether there were any. As in SWI-Prolog, they go in the order of their
     /// declarations, and then oldest first.
-    pub fn wake(&mut self, heap: &mut Heap, goals: &mut Goals<'_, Term>) -> bool {
+    ///
+    /// When two variables become one, that finds every new match, save through a passive head.
+    /// SWI-Prolog also wakes those of the other variable that look at values, which can change the
+    /// order of firings. So do we, if they are few.
+    pub fn wake(
+        &mut self,
+        heap: &mut Heap,
+        interests: &[Interest],
+        goals: &mut Goals<'_, Term>,
+    ) -> bool {
         let (mut any, mut woken) = (false, std::mem::take(&mut self.woken));
         for position in 0..heap.bound.len() {
             let variable = heap.bound[position];
@@ -63,11 +68,15 @@ impl WatchLists {
             woken.dedup();
             let own = woken.len();
             let value = heap.deref(Term::variable(variable));
-            if value.is_variable() && heap.watchers(value.address()).len as usize <= BOTH_SIDES {
-                woken.extend(
-                    self.list(heap.watchers(value.address()))
-                        .filter(|&handle| goals.is_alive(handle)),
-                );
+            if value.is_variable() {
+                let others = heap.watchers(value.address());
+                let interest = |handle| interests[goals.class(handle).0 as usize];
+                if others.len <= Watchers::FEW
+                    || woken.iter().any(|&handle| interest(handle) == Interest::BothSides)
+                {
+                    let alive = self.list(others).filter(|&handle| goals.is_alive(handle));
+                    woken.extend(alive.filter(|&handle| interest(handle) >= Interest::Values));
+                }
             }
             let mut heirs = heap.variables_of(value);
             heirs.sort_unstable();

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use acrwl_diagnostic::is_name_continuation;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Address, Functor, Heap, Kind, Symbol, Term};
+use super::{Functor, Heap, Kind, Names, Symbol, Term};
 use crate::builtin::Fault;
 use crate::syntax::{Operators, is_symbol_character, starts_atom};
 
@@ -26,61 +25,6 @@ impl Style {
     pub const GOAL: Self = Self { quoted: true, spaced: true, priority: 999 };
     /// A side of an equation in an answer.
     pub const OPERAND: Self = Self { priority: 699, ..Self::GOAL };
-}
-
-/// What to call variables.
-#[derive(Clone, Debug, Default)]
-pub struct Names {
-    by_serial: FxHashMap<u64, String>,
-    taken: FxHashSet<String>,
-    /// How many nameless variables were called `_1`, `_2` and so on. Without it they are called by
-    /// their serial numbers, which stay the same from one line to the next.
-    numbered: Option<usize>,
-    binders: Vec<String>,
-    binder_candidates: usize,
-}
-
-impl Names {
-    pub fn numbering() -> Self {
-        Self { numbered: Some(0), ..Self::default() }
-    }
-
-    /// Keeps a name from being made up, and gives it to `value` if that is a nameless variable.
-    pub fn offer(&mut self, heap: &Heap, name: &str, value: Term) {
-        self.taken.insert(name.to_owned());
-        if let Kind::Variable(variable) = heap.deref(value).kind() {
-            self.by_serial.entry(heap.serial(variable)).or_insert_with(|| name.to_owned());
-        }
-    }
-
-    fn variable(&mut self, heap: &Heap, variable: Address) -> &str {
-        let serial = heap.serial(variable);
-        self.by_serial.entry(serial).or_insert_with(|| {
-            let Some(count) = &mut self.numbered else { return format!("_G{serial}") };
-            loop {
-                *count += 1;
-                let name = format!("_{count}");
-                if !self.taken.contains(&name) {
-                    return name;
-                }
-            }
-        })
-    }
-
-    fn binder(&mut self, depth: usize) -> &str {
-        while self.binders.len() <= depth {
-            let letter = ['X', 'Y', 'Z'][self.binder_candidates % 3];
-            let name = match self.binder_candidates / 3 {
-                0 => letter.to_string(),
-                round => format!("{letter}{round}"),
-            };
-            self.binder_candidates += 1;
-            if !self.taken.contains(&name) {
-                self.binders.push(name);
-            }
-        }
-        &self.binders[depth]
-    }
 }
 
 enum Item {
@@ -188,7 +132,7 @@ impl Printer<'_> {
             Kind::Bound(index) => {
                 self.names.binder(self.depth.saturating_sub(index as usize + 1)).to_owned()
             }
-            Kind::Nominal(number) => format!("#{number}"),
+            Kind::Nominal(number) => format!("#{}", self.names.nominal(number)),
             Kind::Slot(number) | Kind::Unknown(number) => format!("_N{}", number + 1),
         };
         self.token(&text);

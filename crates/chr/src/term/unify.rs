@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use super::visited::Visited;
-use super::{Address, Flags, Heap, Kind, Term};
+use super::{Address, Flags, Heap, Kind, Term, Watchers};
 
 pub(super) type Pairs = SmallVec<[(Term, Term); 16]>;
 
@@ -85,10 +85,13 @@ impl Heap {
         alike
     }
 
-    /// Binds the variable with fewer watchers, since those must be indexed anew; else the younger.
+    /// Binds the variable with fewer watchers, since those must be indexed anew. Of two that have
+    /// only a few it binds the younger, as Prolog does.
     fn merge(&mut self, left: Address, right: Address, boundary: Address) {
-        let weight =
-            |variable| (variable < boundary, self.watchers(variable).len, !self.serial(variable));
+        let weight = |variable| {
+            let watchers = self.watchers(variable).len;
+            (variable < boundary, watchers > 0, watchers.max(Watchers::FEW), !self.serial(variable))
+        };
         let (from, to) = if weight(left) < weight(right) { (left, right) } else { (right, left) };
         self.narrow_scope(to, self.scope(from));
         self.assign(from, Term::variable(to));

@@ -22,6 +22,12 @@ pub struct Watchers {
     pub len: u32,
 }
 
+impl Watchers {
+    /// Up to this many are woken as SWI-Prolog would. With more, that would make a chain of
+    /// equations quadratic.
+    pub const FEW: u32 = 32;
+}
+
 #[derive(Clone, Debug)]
 pub(super) enum Undo {
     Binding(Address),

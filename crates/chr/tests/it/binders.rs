@@ -21,6 +21,7 @@ fn terms_are_equal_up_to_alpha_beta_and_eta() {
             (r"F = (\X^F(X))", "yes"),
             (r"R = (\Y^(\X^ \Y^f(Y, X))(Y))", r"R = \X^ \Y^f(Y, X)"),
             (r"_Two = (\F^ \X^F(F(X))), R = _Two(_Two, s, z)", "R = s(s(s(s(z))))"),
+            (r"_K = (\X^ \Y^f(Y, X)), R = _K(a)(b)", "R = f(b, a)"),
         ],
     );
 }

@@ -71,6 +71,13 @@ fn deep_source_text_runs_and_is_checked() {
 }
 
 #[test]
+fn a_rule_with_a_hundred_thousand_variables_is_checked() {
+    let variables: String = (0..100_000).map(|n| format!("X{n}, ")).collect();
+    let report = file(&format!("a([{variables}z]) <=> b(z, [{variables}z]).")).check();
+    assert!(report.to_string().contains("\nterminating"));
+}
+
+#[test]
 fn shared_parts_are_visited_once() {
     let mut file = file("a([0, T, R]) <=> R = T. a([N, T, R]) <=> M is N - 1, a([M, f(T, T), R]).");
     let query = "a([200, V, _X]), a([200, W, _Y]), _X =@= _Y, _X = _Y, _X == _Y, copy_term(_X, _)";

@@ -121,6 +121,19 @@ fn termination_unknown() {
 }
 
 #[test]
+fn a_level_mapping_measures_inputs_before_results() {
+    let report = File::new(format!("{DECLARATION}r(R, s(X)) <=> R = s(S), r(S, X).")).check();
+    assert!(report.to_string().contains("|r(A, B)| = size(B), with B ground"), "{report}");
+}
+
+#[test]
+fn nominal_constants_count_from_one_in_each_end_state() {
+    let rules = "a <=> nabla([X, Y], r(X, Y)). a <=> nabla(X, r(X, X)).";
+    let report = File::new(format!("{DECLARATION}{rules}")).check().to_string();
+    assert!(report.contains("to: r(#1, #2)\n") && report.contains("to: r(#1, #1)\n"), "{report}");
+}
+
+#[test]
 fn reports() {
     let programs = [
         ":- chr_constraint put/1, cell/1.\nwrite @ put(N), cell(_) <=> cell(N).",

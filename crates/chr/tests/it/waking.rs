@@ -58,6 +58,23 @@ fn the_newest_partner_comes_first_whatever_the_order_of_binding() {
     });
 }
 
+/// The survivors are those of SWI-Prolog.
+#[test]
+fn of_two_variables_the_younger_wakes_its_constraints() {
+    let mut file = File::new(r":- chr_constraint p/2. p(K, _) \ p(K, _) <=> true.");
+    assert_eq!(file.text("p(A, 1), p(B, 2), A = B"), "B = A, p(A, 1)");
+    assert_eq!(file.text("p(A, 1), p(B, 2), B = A"), "B = A, p(A, 1)");
+}
+
+#[test]
+fn the_partner_of_a_passive_head_wakes_on_either_side() {
+    let mut file = File::new(":- chr_constraint p/1, q/1. p(X), q(X) # passive <=> true.");
+    assert_eq!(file.text("p(A), q(B), A = B"), "B = A");
+    assert_eq!(file.text("q(A), p(B), A = B"), "B = A");
+    let crowded = format!("{}q(B), A = B", "p(A), ".repeat(40));
+    assert_eq!(file.answer(&crowded).unwrap().store, ["p(A)"; 39]);
+}
+
 #[test]
 fn lookups_need_no_modes_and_survive_binding() {
     let mut file = File::new(
