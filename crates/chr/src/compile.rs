@@ -7,6 +7,7 @@ mod code;
 mod goals;
 mod heads;
 mod keys;
+mod waking;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use freechr::host::{Class, HeadShape, RuleShape, Rules};
 pub use code::{Code, Entry, Field, Instruction, Register};
 pub use heads::{Match, Matcher, Source};
 pub use keys::{Key, KeyStep, Path};
+pub use waking::{Interest, Waking};
 
 use crate::program::{Program, Rule};
 use crate::term::Heap;
@@ -30,21 +32,8 @@ pub struct Compiled {
     /// Indexed by part.
     pub keys: Vec<Key>,
     /// Indexed by class.
-    pub interests: Vec<Interest>,
+    pub waking: Vec<Waking>,
     pub query: Entry,
-}
-
-/// What the heads of a class need when two variables become one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Interest {
-    /// There are no such heads, so its constraints never wake.
-    Nothing,
-    /// Their arguments are all variables that no guard looks at.
-    Equality,
-    /// A head or a guard looks into an argument.
-    Values,
-    /// One is in a rule with a passive head, so a new match may be found from one side only.
-    BothSides,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,20 +59,8 @@ pub fn compile(program: &Program, query: &Rule, heap: &mut Heap) -> Compiled {
     let matchers =
         searches.flat_map(|sites| heads::matchers(sites, &mut code, heap, program)).collect();
 
-    let interests = interests(program);
-    Compiled { planned, code, rules, matchers, keys: keys.into_table(), interests, query }
-}
-
-fn interests(program: &Program) -> Vec<Interest> {
-    let mut interests = vec![Interest::Nothing; program.constraints.len()];
-    let mut raise = |class: usize, to: Interest| interests[class] = to.max(interests[class]);
-    for rule in &program.rules {
-        let has_passive = rule.heads.iter().any(|head| head.passive);
-        let interest = if has_passive { Interest::BothSides } else { Interest::Equality };
-        rule.heads.iter().for_each(|head| raise(head.constraint.class, interest));
-    }
-    program.inspected_arguments().into_iter().for_each(|(class, _)| raise(class, Interest::Values));
-    interests
+    let waking = waking::of_classes(program);
+    Compiled { planned, code, rules, matchers, keys: keys.into_table(), waking, query }
 }
 
 fn shape(rule: &Rule, keys: &mut keys::Keys, heap: &mut Heap) -> RuleShape {

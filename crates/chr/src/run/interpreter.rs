@@ -105,11 +105,8 @@ impl Solver<'_> {
                 Instruction::Wake if IS_BODY => {
                     if !state.heap.bound.is_empty() {
                         let goals = goals.as_mut().expect("a body has goals");
-                        has_goals |= state.watch_lists.wake(
-                            &mut state.heap,
-                            &self.compiled.interests,
-                            goals,
-                        );
+                        has_goals |=
+                            state.watch_lists.wake(&mut state.heap, &self.compiled.waking, goals);
                     }
                     Flow::Next
                 }

@@ -5,7 +5,7 @@ use freechr::host::{Class, Engine, Goals, Handle, Host, Part, Site, Tuple};
 use super::watch::WatchLists;
 use super::{Event, QueryVariables};
 use crate::builtin::Fault;
-use crate::compile::{Compiled, Entry, Instruction, Interest};
+use crate::compile::{Compiled, Entry, Instruction};
 use crate::program::{Program, Rule};
 use crate::syntax::Operators;
 use crate::term::{Address, Heap, Mark, Names, Style, Term};
@@ -225,7 +225,7 @@ impl Host for Solver<'_> {
     #[inline]
     fn stored(&mut self, handle: Handle, &constraint: &Term) -> bool {
         let State { heap, watch_lists, .. } = &mut *self.state;
-        self.compiled.interests[heap.class(constraint) as usize] != Interest::Nothing
-            && watch_lists.watch(heap, constraint, handle)
+        let waking = &self.compiled.waking[heap.class(constraint) as usize];
+        watch_lists.watch(heap, waking, constraint, handle)
     }
 }

@@ -2,7 +2,7 @@
 
 use freechr::host::{Goals, Handle};
 
-use crate::compile::Interest;
+use crate::compile::{Interest, Waking};
 use crate::term::{Address, Flags, Heap, Term, Watchers};
 
 const FIRST_LIMIT: usize = 1 << 14;
@@ -22,11 +22,17 @@ impl Default for WatchLists {
 }
 
 impl WatchLists {
-    /// Adds a constraint to the lists of its variables, and returns whether it has any.
+    /// Adds a constraint to the lists of the variables that matter, and returns whether it has any.
     #[inline]
-    pub fn watch(&mut self, heap: &mut Heap, constraint: Term, handle: Handle) -> bool {
+    pub fn watch(
+        &mut self,
+        heap: &mut Heap,
+        waking: &Waking,
+        constraint: Term,
+        handle: Handle,
+    ) -> bool {
         let mut has_variables = false;
-        for index in 0..heap.functor(constraint).arity() {
+        for &index in &waking.arguments {
             let argument = heap.deref(heap.argument(constraint, index));
             if argument.is_variable() {
                 self.add(heap, argument.address(), handle);
@@ -51,7 +57,7 @@ impl WatchLists {
     pub fn wake(
         &mut self,
         heap: &mut Heap,
-        interests: &[Interest],
+        waking: &[Waking],
         goals: &mut Goals<'_, Term>,
     ) -> bool {
         let (mut any, mut woken) = (false, std::mem::take(&mut self.woken));
@@ -70,7 +76,7 @@ impl WatchLists {
             let value = heap.deref(Term::variable(variable));
             if value.is_variable() {
                 let others = heap.watchers(value.address());
-                let interest = |handle| interests[goals.class(handle).0 as usize];
+                let interest = |handle| waking[goals.class(handle).0 as usize].interest;
                 if others.len <= Watchers::FEW
                     || woken.iter().any(|&handle| interest(handle) == Interest::BothSides)
                 {

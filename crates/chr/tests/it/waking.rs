@@ -76,6 +76,24 @@ fn the_partner_of_a_passive_head_wakes_on_either_side() {
 }
 
 #[test]
+fn an_argument_that_no_rule_depends_on_is_not_watched() {
+    let mut file = File::new(
+        r"
+        :- chr_constraint build/2, wait/2, bind/1.
+        build(0, L) <=> L = [].
+        build(N, L) <=> L = [X | T], wait(X, T), M is N - 1, build(M, T).
+        wait(X, _) <=> nonvar(X) | true.
+        bind([]) <=> true.
+        bind([X | T]) <=> X = 1, bind(T).
+        ",
+    );
+    let query = "build(20000, _L), bind(_L)";
+    assert_eq!(file.text(query), "yes");
+    let steps = file.run(query).statistics.steps;
+    assert!(steps < 20 * 20000, "{steps}");
+}
+
+#[test]
 fn lookups_need_no_modes_and_survive_binding() {
     let mut file = File::new(
         r"
