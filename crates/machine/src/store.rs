@@ -4,6 +4,7 @@
 //! next reaches a safe point.
 
 mod block;
+mod candidates;
 mod cell;
 mod codec;
 mod collection;
@@ -18,10 +19,11 @@ use std::sync::Arc;
 
 use acrwl_axioms::{Canonicalizer, Theories, Theory};
 
+pub use self::candidates::FEW_CANDIDATES;
 pub use self::cell::{Taint, TrailEntry};
 pub use self::collection::Words;
 pub use self::compact::{Marker, Relocation};
-pub use self::pattern::{FEW_CANDIDATES, Occurrence};
+pub use self::pattern::Occurrence;
 pub use self::seal::{Effort, Sealed, Visit, Visits};
 pub use self::transfer::{Exporter, Trust};
 use crate::memory::Memory;

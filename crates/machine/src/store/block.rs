@@ -57,17 +57,34 @@ impl Store {
     }
 
     pub fn block_extend_range(&self, block: Word, range: Range<usize>, elements: &mut Words) {
+        self.block_find(block, range, &mut |element| {
+            elements.push(element);
+            false
+        });
+    }
+
+    /// The first index in the range whose element passes the test.
+    pub fn block_find(
+        &self,
+        block: Word,
+        range: Range<usize>,
+        test: &mut impl FnMut(Word) -> bool,
+    ) -> Option<usize> {
         if is_leaf(block) {
-            return elements.extend_from_slice(&self.items(block)[range]);
+            let offset = self.items(block)[range.clone()].iter().position(|&each| test(each))?;
+            return Some(range.start + offset);
         }
         let mut before = 0;
         for entry in self.items(block).chunks(3) {
             let (start, end) = (range.start.max(before), range.end.min(entry[0].as_count()));
-            if start < end {
-                self.block_extend_range(entry[2], start - before..end - before, elements);
+            if start < end
+                && let Some(index) = self.block_find(entry[2], start - before..end - before, test)
+            {
+                return Some(before + index);
             }
             before = entry[0].as_count();
         }
+        None
     }
 
     pub fn block_elements(&self, block: Word) -> Vec<Word> {

@@ -1,24 +1,18 @@
 //! What can be told about open terms by looking, without evaluating or binding anything.
 
-use std::cmp::Ordering;
-use std::ops::Range;
-
 use acrwl_axioms::Theory;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Store;
-use crate::word::{Symbol, Word};
+use crate::word::Word;
 
 /// How deep a glance goes. These functions recurse, but never further than this.
-const GLANCE_DEPTH: usize = 6;
+pub(super) const GLANCE_DEPTH: usize = 6;
 /// How many open nodes a search for a suspension looks at.
 const GLANCE_NODES: usize = 48;
 /// A walk that is longer than this remembers its nodes, since they may be shared.
 const SHARING_THRESHOLD: usize = 1024;
-
-/// So few candidates are tried in turn, rather than narrowed down.
-pub const FEW_CANDIDATES: usize = 8;
 
 /// Where a variable stands in a term.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,14 +21,6 @@ pub enum Occurrence {
     /// Only below constructors whose axioms may make the term as small as the variable.
     UnderGeneral,
     Rigid,
-}
-
-/// How far a template fixes the place of an element in a block.
-enum Prefix {
-    Decides(Ordering),
-    Equal,
-    /// Equal up to this part of the template, which is open.
-    OpenAt(Word),
 }
 
 impl Store {
@@ -66,106 +52,6 @@ impl Store {
             Theory::Commutative => (agree(0, 0) && agree(1, 1)) || (agree(0, 1) && agree(1, 0)),
             _ => true,
         }
-    }
-
-    /// The elements of a block that agree with the start of the template, and the part of the
-    /// template at which that start ends.
-    pub fn candidates(&mut self, block: Word, template: Word) -> (Range<usize>, Word) {
-        let template = self.deref(template);
-        let is_node = template.is_pointer() && !template.is_cell() && !template.is(Symbol::BIG);
-        if !is_node || self.theory(template) != Theory::Free {
-            return self.candidates_in_general(block, template);
-        }
-        let symbol = template.symbol();
-        if let Some(range) =
-            self.leaf_range_of(block, symbol).filter(|range| range.len() <= FEW_CANDIDATES)
-        {
-            return (range, Word::NOTHING);
-        }
-        // Most templates are a constructor with some known fields and then an open one.
-        let (mut key, mut open_part) = (SmallVec::<[Word; 4]>::new(), Word::NOTHING);
-        for index in 0..self.arity(template) {
-            match self.deref_field(template, index) {
-                field if field.is_ground() => key.push(field),
-                field if field.is_cell() || field == Word::WILDCARD => {
-                    open_part = field;
-                    break;
-                }
-                _ => return self.candidates_in_general(block, template),
-            }
-        }
-        let range = self.block_range(block, |store, element| {
-            let mut order = element.symbol().cmp(&symbol);
-            for (index, &field) in key.iter().enumerate() {
-                order = order.then_with(|| store.order(store.field(element, index), field));
-            }
-            order
-        });
-        (range, open_part)
-    }
-
-    fn candidates_in_general(&mut self, block: Word, template: Word) -> (Range<usize>, Word) {
-        let mut open_part = Word::NOTHING;
-        let range = self.block_range(block, |store, element| {
-            match store.order_by_prefix(element, template, GLANCE_DEPTH) {
-                Prefix::Decides(order) => order,
-                Prefix::Equal => Ordering::Equal,
-                Prefix::OpenAt(part) => {
-                    open_part = part;
-                    Ordering::Equal
-                }
-            }
-        });
-        (range, open_part)
-    }
-
-    fn order_by_prefix(&mut self, element: Word, template: Word, depth: usize) -> Prefix {
-        let template = self.deref(template);
-        let order = if template.is_ground() {
-            self.order(element, template)
-        } else if template.is_cell()
-            || template == Word::WILDCARD
-            || self.theory(template) == Theory::General
-        {
-            return Prefix::OpenAt(template);
-        } else {
-            element.symbol().cmp(&template.symbol())
-        };
-        if order.is_ne() {
-            return Prefix::Decides(order);
-        }
-        if template.is_ground() {
-            return Prefix::Equal;
-        }
-        if depth == 0 || self.theory(template) != Theory::Free {
-            return Prefix::OpenAt(template);
-        }
-        for index in 0..self.arity(template) {
-            match self.order_by_prefix(
-                self.field(element, index),
-                self.field(template, index),
-                depth - 1,
-            ) {
-                Prefix::Equal => {}
-                decided => return decided,
-            }
-        }
-        Prefix::Equal
-    }
-
-    /// The first index in the range whose element may equal the template.
-    #[inline]
-    pub fn next_candidate(
-        &mut self,
-        block: Word,
-        template: Word,
-        mut range: Range<usize>,
-    ) -> Option<usize> {
-        if template == Word::WILDCARD {
-            return range.next();
-        }
-        self.work += range.len() / 8;
-        range.find(|&index| self.may_unify(template, self.block_get(block, index)))
     }
 
     /// Follows two terms down their last fields, for as long as all else is plainly the same.
