@@ -25,9 +25,22 @@ pub use handler::{Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule,
 pub use liveness::SlotSet;
 pub use operation::{Arithmetic, Comparison, PickMode, ProcedureId, Routine, Shape, Side, Test};
 
+/// The order in which rules bind a logic variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RuleOrder {
+    /// Rules that match the same constructor go together, and share the work.
+    Grouped,
+    Written,
+}
+
 /// Fails only on a rule with more variables in use at once than a frame can hold.
-pub fn compile(program: &Program, theories: &Theories, goal: &Goal) -> Result<Code, Diagnostic> {
-    let mut unit = lower::lower(program, theories, goal);
+pub fn compile(
+    program: &Program,
+    theories: &Theories,
+    goal: &Goal,
+    order: RuleOrder,
+) -> Result<Code, Diagnostic> {
+    let mut unit = lower::lower(program, theories, goal, order);
     let demands = optimize::optimize(program, &mut unit);
     generate::generate(program, unit, &demands)
 }

@@ -18,12 +18,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::rule::Scope;
 use crate::ir::{Expr, Local, Locals, Procedure, Statement, Unit};
-use crate::{Comparison, Handler, HandlerId, ProcedureId, Routine, Shape};
+use crate::{Comparison, Handler, HandlerId, ProcedureId, Routine, RuleOrder, Shape};
 
-pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
+pub fn lower(program: &Program, theories: &Theories, goal: &Goal, order: RuleOrder) -> Unit {
     let mut lowering = Lowering {
         program,
         theories,
+        order,
         procedures: IndexVec::new(),
         constants: Terms::default(),
         locals: Locals::default(),
@@ -54,6 +55,7 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal) -> Unit {
 struct Lowering<'a> {
     program: &'a Program,
     theories: &'a Theories,
+    order: RuleOrder,
     procedures: IndexVec<ProcedureId, Procedure>,
     constants: Terms,
     locals: Locals,

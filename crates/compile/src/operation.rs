@@ -76,6 +76,8 @@ pub enum Routine {
     Compare(Comparison),
     /// `(a, b)`: succeeds where `a == b` is `False`.
     Differ,
+    /// `(term)`: whether it evaluates to a logic variable.
+    IsVariable,
     /// `(term)`: whether no suspension is left below its root.
     IsEvaluated,
     /// `(term)`: the same, and an element, an operand or its end is a logic variable.
@@ -155,6 +157,7 @@ impl Routine {
             Self::Normalize
                 | Self::Ground
                 | Self::Compare(_)
+                | Self::IsVariable
                 | Self::IsEvaluated
                 | Self::HasVariablePart
                 | Self::SetMinus(_)

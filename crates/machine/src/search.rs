@@ -10,6 +10,7 @@ mod deepening;
 use std::sync::Arc;
 
 use acrwl_axioms::Theories;
+use acrwl_compile::RuleOrder;
 use acrwl_program::{Goal, Program};
 
 use self::deepening::{Deepening, Patience};
@@ -61,7 +62,11 @@ enum End {
 impl Solver {
     /// Compiles the goal. If that fails, the first event says why.
     pub fn new(program: &Program, theories: Arc<Theories>, goal: &Goal, options: Options) -> Self {
-        let (image, end) = match acrwl_compile::compile(program, &theories, goal) {
+        let order = match options.strategy {
+            Strategy::DepthFirst => RuleOrder::Written,
+            Strategy::Fair | Strategy::BreadthFirst => RuleOrder::Grouped,
+        };
+        let (image, end) = match acrwl_compile::compile(program, &theories, goal, order) {
             Ok(code) => (Some(Arc::new(Image::load(program, theories, code))), None),
             Err(error) => (None, Some(End::Stopped(Stop::Error(error)))),
         };

@@ -12,13 +12,13 @@
 
 use acrwl_axioms::Theory;
 use acrwl_program::{Determinism, Pattern, Rule};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
 use super::matching::literal_test;
 use super::rule::{Matches, Scope};
-use crate::Test;
 use crate::ir::{Arm, Case, Expr, Local, Statement};
+use crate::{Routine, RuleOrder, Test};
 
 /// What happens to a call that no rule applies to.
 #[derive(Clone, Copy)]
@@ -114,10 +114,20 @@ impl Lowering<'_> {
     }
 
     fn branch(&mut self, subject: Local, rows: Vec<Row<'_>>, context: Context<'_>) -> Expr {
+        let keeps_order = self.order == RuleOrder::Written
+            && matches!(context.unmatched, Unmatched::Fail)
+            && are_interleaved(&rows, subject);
+        let in_turn = keeps_order.then(|| {
+            let context = Context { is_in_choice: true, ..context };
+            Expr::choice(rows.iter().map(|row| self.leaf(row.clone(), context)).collect())
+        });
         let groups = self.group(subject, rows);
         let arm = |(test, fields, rows)| Arm { test, fields, body: self.tree(rows, context) };
         let arms = groups.into_iter().map(arm).collect();
-        self.case(subject, arms, context.default().cloned())
+        let case = self.case(subject, arms, context.default().cloned());
+        let Some(in_turn) = in_turn else { return case };
+        let is_variable = Expr::Routine(Routine::IsVariable, vec![Expr::Local(subject)], self.span);
+        self.conditional(is_variable, in_turn, case)
     }
 
     /// `default` where none of the rows matches, and failure where one does.
@@ -223,6 +233,14 @@ fn first_run(rows: &[Row<'_>]) -> (usize, Option<Local>) {
         length += 1;
     }
     (length, shared.first().copied())
+}
+
+/// Whether grouping the rows by their test of `subject` would change their order.
+fn are_interleaved(rows: &[Row<'_>], subject: Local) -> bool {
+    let tests = rows.iter().filter_map(|row| row.open.iter().find(|open| open.0 == subject));
+    let mut tests: Vec<_> = tests.map(|open| open.1).collect();
+    tests.dedup();
+    FxHashSet::from_iter(&tests).len() < tests.len()
 }
 
 impl Row<'_> {

@@ -10,6 +10,7 @@ const PIECE_GROWTH: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
+    IsVariable,
     IsEvaluated,
     HasVariablePart,
     Sort,
@@ -23,9 +24,9 @@ pub enum Function {
     Delete,
 }
 
-enum_field!(Function: Function::IsEvaluated, Function::HasVariablePart, Function::Sort,
-    Function::Mset, Function::Set, Function::Elements, Function::Member, Function::Occurrences,
-    Function::Card, Function::KnownSize, Function::Delete);
+enum_field!(Function: Function::IsVariable, Function::IsEvaluated, Function::HasVariablePart,
+    Function::Sort, Function::Mset, Function::Set, Function::Elements, Function::Member,
+    Function::Occurrences, Function::Card, Function::KnownSize, Function::Delete);
 
 task! {
     pub struct Library {
@@ -40,6 +41,10 @@ task! {
 impl Task for Library {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let result = match self.function {
+            Function::IsVariable => {
+                let term = machine.head(self.first)?;
+                machine.store.symbols.boolean(term.is_cell())
+            }
             Function::IsEvaluated | Function::HasVariablePart => {
                 let term = machine.head(self.first)?;
                 let holds = machine.is_evaluated(term)

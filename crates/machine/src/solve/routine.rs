@@ -67,6 +67,7 @@ impl Machine {
             Routine::Expose(root, mode) => {
                 self.start(Expose { root: Symbols::of(root), mode, term: first }, to)
             }
+            Routine::IsVariable => self.start(library(Function::IsVariable), to),
             Routine::IsEvaluated => self.start(library(Function::IsEvaluated), to),
             Routine::HasVariablePart => self.start(library(Function::HasVariablePart), to),
             Routine::Sort => self.start(library(Function::Sort), to),
@@ -103,7 +104,7 @@ impl Machine {
                 Some(self.store.symbols.boolean(holds))
             }
             Routine::IsEvaluated => Some(self.store.symbols.truth),
-            Routine::HasVariablePart => Some(self.store.symbols.falsity),
+            Routine::IsVariable | Routine::HasVariablePart => Some(self.store.symbols.falsity),
             _ => None,
         })
     }
