@@ -226,8 +226,12 @@ fn write_digits(out: &mut String, number: u64) {
 
 fn write_quoted(out: &mut String, quote: char, characters: impl IntoIterator<Item = char>) {
     let text: String = characters.into_iter().collect();
-    // Source text is normalised when it is read, which would change such a string.
-    let is_fragile = !text.is_ascii() && acrwl_diagnostic::normalize(&text) != text;
+    // Source text is normalised when it is read, which would change such a string. What is
+    // escaped in any case does not count.
+    let is_fragile = !text.is_ascii() && {
+        let visible = text.replace(is_invisible, " ");
+        acrwl_diagnostic::normalize(&visible) != visible
+    };
     out.push(quote);
     for character in text.chars() {
         match character {
