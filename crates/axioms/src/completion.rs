@@ -7,7 +7,7 @@
 use std::cmp::{Ordering, Reverse};
 
 use acrwl_program::{Pattern, VariableId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::rewriting::{Equation, map_variables, replacements, size, subterms};
 
@@ -31,7 +31,7 @@ fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
     let weight = |equation: &Equation| size(&equation.left) + size(&equation.right);
     let heaviest = axioms.iter().map(weight).max()? + SIZE_BUDGET;
     let mut budget = EQUATION_BUDGET + EQUATIONS_PER_AXIOM * axioms.len();
-    let mut rules: Vec<Equation> = Vec::new();
+    let mut rules = Rules::default();
     let mut pending = Vec::new();
     let mut new = axioms.to_vec();
     let mut unorientable = Vec::new();
@@ -43,7 +43,7 @@ fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
             pending.sort_by_key(|(weight, _)| Reverse(*weight));
         }
         let Some((_, Equation { left, right })) = pending.pop() else { break };
-        let (left, right) = (normalize(&left, &rules), normalize(&right, &rules));
+        let (left, right) = (rules.normalize(&left), rules.normalize(&right));
         let rule = if left == right {
             continue;
         } else if order.is_greater(&left, &right) {
@@ -60,24 +60,67 @@ fn attempt(axioms: &[Equation], order: Order) -> Option<Vec<Equation>> {
         if weight(&rule) > heaviest {
             return None;
         }
-        let is_redundant =
-            |old: &mut Equation| subterms(&old.left).any(|term| rule.apply(term).is_some());
-        new.extend(rules.extract_if(.., is_redundant));
+        new.extend(rules.take_reducible(&rule));
         new.append(&mut unorientable);
-        rules.push(rule.clone());
-        for other in &rules {
+        rules.add(rule.clone());
+        for other in rules.overlapping(&rule) {
             new.extend(critical_pairs(&rule, other));
             new.extend(critical_pairs(other, &rule));
         }
     }
-    unorientable.is_empty().then_some(rules)
+    unorientable.is_empty().then(|| [rules.open, rules.ground].concat())
 }
 
-fn normalize(term: &Pattern, rules: &[Equation]) -> Pattern {
-    let Pattern::Construct(constructor, arguments) = term else { return term.clone() };
-    let arguments = arguments.iter().map(|argument| normalize(argument, rules)).collect();
-    let term = Pattern::Construct(*constructor, arguments);
-    rules.iter().find_map(|rule| rule.apply(&term)).map_or(term, |next| normalize(&next, rules))
+/// No left side reduces another. Ground rules are kept apart, since a table of synonyms can have
+/// thousands, and they never overlap each other.
+#[derive(Default)]
+struct Rules {
+    open: Vec<Equation>,
+    ground: Vec<Equation>,
+    ground_results: FxHashMap<Pattern, Pattern>,
+    /// Every term that has stood below the root of a ground left side.
+    ground_parts: FxHashSet<Pattern>,
+}
+
+impl Rules {
+    fn add(&mut self, rule: Equation) {
+        if !is_ground(&rule) {
+            return self.open.push(rule);
+        }
+        self.ground_parts.extend(subterms(&rule.left).skip(1).cloned());
+        self.ground_results.insert(rule.left.clone(), rule.right.clone());
+        self.ground.push(rule);
+    }
+
+    fn take_reducible(&mut self, rule: &Equation) -> Vec<Equation> {
+        let is_reducible =
+            |old: &mut Equation| subterms(&old.left).any(|term| rule.apply(term).is_some());
+        let mut taken: Vec<_> = self.open.extract_if(.., is_reducible).collect();
+        if !is_ground(rule) || self.ground_parts.contains(&rule.left) {
+            for old in self.ground.extract_if(.., is_reducible) {
+                self.ground_results.remove(&old.left);
+                taken.push(old);
+            }
+        }
+        taken
+    }
+
+    fn overlapping(&self, rule: &Equation) -> impl Iterator<Item = &Equation> {
+        self.open.iter().chain(if is_ground(rule) { &[] } else { &self.ground[..] })
+    }
+
+    fn normalize(&self, term: &Pattern) -> Pattern {
+        let Pattern::Construct(constructor, arguments) = term else { return term.clone() };
+        let arguments = arguments.iter().map(|argument| self.normalize(argument)).collect();
+        let term = Pattern::Construct(*constructor, arguments);
+        let next = self.ground_results.get(&term).cloned();
+        let next = next.or_else(|| self.open.iter().find_map(|rule| rule.apply(&term)));
+        next.map_or(term, |next| self.normalize(&next))
+    }
+}
+
+fn is_ground(rule: &Equation) -> bool {
+    rule.left.variables().is_empty()
 }
 
 /// The two results of each term where `inner` overlaps the left side of `outer`.
