@@ -75,7 +75,11 @@ impl Deepening {
                     self.held.push((self.machine.spent.depth, answer));
                 }
                 (Signal::Tick, Some(round)) if self.is_too_dear(round) => {
-                    self.stride = (self.stride / 4).max(1);
+                    match self.spare_picks(round) {
+                        0 => self.stride = (self.stride / 4).max(1),
+                        _ if self.stride > 1 => self.stride = 1,
+                        spare => self.finished.0.picks -= spare,
+                    }
                     self.held.clear();
                     self.start_round(self.next_bounds());
                     return Signal::Tick;
@@ -112,8 +116,17 @@ impl Deepening {
 
     fn is_too_dear(&self, round: Round) -> bool {
         let cost = self.machine.steps() - round.first_step;
-        self.stride > 1
+        (self.stride > 1 || self.spare_picks(round) > 0)
             && (cost > TOO_DEAR * self.finished.1 + CHEAP_ROUND || self.held.len() > MOST_HELD)
+    }
+
+    /// A shallow round may widen the picks far more than a deeper one can afford. A patient search
+    /// keeps them, for the sake of the order of its answers.
+    fn spare_picks(&self, round: Round) -> u32 {
+        let bounds = self.finished.0;
+        let may_narrow = self.patience == Patience::Short && round.bounds.depth > bounds.depth;
+        let least = FIRST_BOUNDS.picks.saturating_add(bounds.depth);
+        if may_narrow { bounds.picks.saturating_sub(least) } else { 0 }
     }
 
     fn finish_round(&mut self, round: Round) {
