@@ -23,7 +23,7 @@ pub struct Canonicalizer {
     pub(crate) store: Store,
     pub(crate) skeleton: Skeleton,
     pub(crate) exporter: Exporter,
-    importer: Importer,
+    pub(crate) importer: Importer,
     general: GeneralForms,
 }
 
@@ -101,6 +101,11 @@ impl Canonicalizer {
         self.general.settle(&mut self.store, id)
     }
 
+    /// The canonical form of a node, and whether it is exact.
+    pub(crate) fn settle(&mut self, id: NodeId) -> (NodeId, bool) {
+        self.general.settle(&mut self.store, id)
+    }
+
     pub(crate) fn import_answer(&mut self, answer: &Answer) -> (NodeId, bool) {
         let id = self.importer.answer(&mut self.store, answer);
         self.general.settle(&mut self.store, id)
@@ -110,8 +115,12 @@ impl Canonicalizer {
     pub(crate) fn make_room(&mut self) {
         let kept = if self.general.has_forms() { KEPT_GENERAL_NODES } else { KEPT_NODES };
         if self.store.len() > kept {
-            self.store.clear(2 * kept);
-            self.general.forget_forms();
+            self.clear(2 * kept);
         }
+    }
+
+    pub(crate) fn clear(&mut self, capacity: usize) {
+        self.store.clear(capacity);
+        self.general.forget_forms();
     }
 }

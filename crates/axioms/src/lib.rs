@@ -1,10 +1,11 @@
-//! What a program's axioms mean for a solver: the theory of each constructor, the rules C→, and
-//! canonical forms.
+//! What a program's axioms mean for a solver: the theory of each constructor, the rules C→,
+//! canonical forms, and whether disequalities can hold.
 
 mod allowance;
 mod answer_set;
 mod canonical;
 mod completion;
+mod disequalities;
 mod egraph;
 mod encoding;
 mod extraction;
@@ -21,6 +22,7 @@ mod transfer;
 
 pub use answer_set::AnswerSet;
 pub use canonical::{Canonical, Canonicalizer};
+pub use disequalities::{Datatypes, Satisfiability, Satisfier};
 pub use linearize::{Mutation, show_linearized};
 pub use theories::Theories;
 pub use theory::{Law, Link, Theory};

@@ -31,6 +31,18 @@ impl Importer {
         self.results[0]
     }
 
+    pub fn terms(
+        &mut self,
+        store: &mut Store,
+        terms: &Terms,
+        roots: impl Iterator<Item = TermId>,
+    ) -> Vec<NodeId> {
+        self.done.clear();
+        self.results.clear();
+        roots.for_each(|root| self.push_result(store, terms, root));
+        std::mem::take(&mut self.results)
+    }
+
     pub fn answer(&mut self, store: &mut Store, answer: &Answer) -> NodeId {
         self.done.clear();
         self.results.clear();

@@ -82,6 +82,8 @@ pub enum Routine {
     IsEvaluated,
     /// `(term)`: the same, and an element, an operand or its end is a logic variable.
     HasVariablePart,
+    /// `(term)`: `False` only if a pattern of so many elements or operands, at least two, is no fit.
+    MayHaveSize(ConstructorId, u32),
     /// `(element, set)`: the set without that element, or with it.
     SetRest(ConstructorId),
     /// `(element, set)`: the set without that element. Other elements may be copies of it.
@@ -160,6 +162,7 @@ impl Routine {
                 | Self::IsVariable
                 | Self::IsEvaluated
                 | Self::HasVariablePart
+                | Self::MayHaveSize(..)
                 | Self::SetMinus(_)
                 | Self::Sort
                 | Self::MsetOfList

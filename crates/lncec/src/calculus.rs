@@ -1,8 +1,10 @@
 //! Takes one goal from one choice to the next.
 
-use acrwl_axioms::{Canonicalizer, Theories, Theory};
+use std::sync::Arc;
+
+use acrwl_axioms::{Canonicalizer, Datatypes, Satisfier, Theories, Theory};
 use acrwl_diagnostic::{Diagnostic, Span};
-use acrwl_program::{Answer, Program};
+use acrwl_program::{Answer, Program, Type};
 
 use crate::goal::{Goal, Statement};
 use crate::plans::Plans;
@@ -23,9 +25,11 @@ pub(crate) struct Calculus {
     pub rules: Rules,
     pub plans: Plans,
     pub canonicalizer: Canonicalizer,
+    pub satisfier: Satisfier,
     /// The variables of the initial goal, and those of them that an answer shows.
     pub goal_variables: Vec<Node>,
     pub shown: Vec<Node>,
+    pub shown_types: Vec<Type>,
     pub goal_span: Span,
     /// The name of the variables that hold the values of operands.
     pub value_name: NameId,
@@ -71,6 +75,8 @@ impl Calculus {
             rules,
             canonicalizer: Canonicalizer::new(theories),
             shown: source.shown.iter().map(|(variable, _)| variables[variable.index()]).collect(),
+            shown_types: source.shown.iter().map(|(_, own)| own.clone()).collect(),
+            satisfier: Satisfier::new(Arc::new(Datatypes::of(program)), theories),
             goal_variables: variables
                 .iter()
                 .copied()

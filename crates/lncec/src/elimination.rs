@@ -2,7 +2,7 @@
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use acrwl_axioms::Theory;
+use acrwl_axioms::{Satisfiability, Theory};
 use acrwl_diagnostic::Diagnostic;
 use acrwl_program::{Answer, Disequality};
 use rustc_hash::FxHashMap;
@@ -46,7 +46,11 @@ impl Calculus {
         let disequalities = (goal.constraints.iter())
             .map(|&[left, right]| Disequality { left: export(left), right: export(right) })
             .collect();
-        Ok(Answer { terms: exported.terms, values, disequalities })
+        let mut answer = Answer { terms: exported.terms, values, disequalities };
+        match self.satisfier.settle(&mut answer, &self.shown_types) {
+            Satisfiability::Impossible => Err(Failure::Rule(RuleName::DifferConflict).into()),
+            Satisfiability::Possible | Satisfiability::TooHard => Ok(answer),
+        }
     }
 
     /// Fails if the sides of a constraint are equal, and drops those whose sides never can be.

@@ -6,9 +6,9 @@ mod select;
 
 use std::sync::Arc;
 
-use acrwl_axioms::{Theories, Theory};
+use acrwl_axioms::{Datatypes, Satisfier, Theories, Theory};
 use acrwl_compile::{Address, Code, HandlerId, Instruction, ProcedureId, Shape, Test};
-use acrwl_program::{Program, TermId};
+use acrwl_program::{Goal, Program, TermId, Type};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -29,6 +29,9 @@ pub struct Image {
     pub largest_frame: usize,
     /// The bottom of every heap.
     pub fixed: Vec<Word>,
+    /// Those of the values of an answer.
+    pub answer_types: Vec<Type>,
+    datatypes: Arc<Datatypes>,
     symbols: Arc<Symbols>,
     theories: Arc<Theories>,
     shapes: FxHashMap<(Shape, usize), Symbol>,
@@ -37,7 +40,7 @@ pub struct Image {
 }
 
 impl Image {
-    pub fn load(program: &Program, theories: Arc<Theories>, code: Code) -> Self {
+    pub fn load(program: &Program, theories: Arc<Theories>, goal: &Goal, code: Code) -> Self {
         let mutations = |id| code.mutations.get(&id).map(|&procedure| entry(&code, procedure));
         let mut symbols = Symbols::new(program, &theories, mutations);
         let shapes = add_shapes(&mut symbols, &code);
@@ -69,6 +72,8 @@ impl Image {
             handlers: IndexVec::new(),
             largest_frame: HEADER + slot_count.unwrap_or(0) + Special::TASK_SLOTS,
             fixed: store.heap.slice(0, store.top).to_vec(),
+            answer_types: goal.shown.iter().map(|(_, own)| own.clone()).collect(),
+            datatypes: Arc::new(Datatypes::of(program)),
             code,
             symbols,
             theories,
@@ -80,6 +85,10 @@ impl Image {
         let load = |handler| LoadedHandler::new(program, &image, &store, handler);
         image.handlers = image.code.handlers.iter().map(load).collect();
         image
+    }
+
+    pub fn new_satisfier(&self) -> Satisfier {
+        Satisfier::new(Arc::clone(&self.datatypes), &self.theories)
     }
 
     pub fn new_store(&self) -> Store {

@@ -109,6 +109,13 @@ impl Machine {
         self.cut_to(self.jobs.last().map_or(usize::MAX, |job| job.height + 1));
     }
 
+    /// Fails if the disequalities that the job's branch has left open cannot all hold.
+    #[inline]
+    pub fn check_constraints_of_job(&mut self) -> Step {
+        let own = self.jobs.last().and_then(|job| self.choices.get(job.height));
+        self.require_satisfiable(own.map_or(self.constraints, |own| own.constraints))
+    }
+
     pub fn work(&mut self) -> &mut Work {
         work_of(&mut self.jobs)
     }

@@ -11,6 +11,7 @@ mod pick;
 
 use std::sync::Arc;
 
+use acrwl_axioms::Satisfier;
 use acrwl_program::Answer;
 
 pub use self::choice::{Choice, Spent, Weight};
@@ -46,6 +47,7 @@ pub struct Machine {
     pub jobs: Vec<Job>,
     /// The disequalities of this branch, as a list of pairs.
     pub constraints: Word,
+    pub satisfier: Option<Box<Satisfier>>,
     pub spent: Spent,
     /// A branch that would spend more is cut off.
     pub bounds: Spent,
@@ -119,6 +121,7 @@ impl Machine {
             choices: Vec::new(),
             jobs: Vec::new(),
             constraints: Word::NOTHING,
+            satisfier: None,
             spent: Spent::default(),
             bounds,
             cutoffs: Cutoffs::default(),

@@ -67,7 +67,7 @@ impl Solver {
             Strategy::Fair | Strategy::BreadthFirst => RuleOrder::Grouped,
         };
         let (image, end) = match acrwl_compile::compile(program, &theories, goal, order) {
-            Ok(code) => (Some(Arc::new(Image::load(program, theories, code))), None),
+            Ok(code) => (Some(Arc::new(Image::load(program, theories, goal, code))), None),
             Err(error) => (None, Some(End::Stopped(Stop::Error(error)))),
         };
         let machine = |bounds| image.as_ref().map(|image| Machine::new(image, options, bounds));

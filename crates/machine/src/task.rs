@@ -95,7 +95,7 @@ kinds! {
         Constrain Order Report Sift TrialSucceeded TrialEnded Library;
     theory: Pick PickInBlock Rejoin MatchElements PairClasses TakeClass
         SetRest Without Minus Cover Covered PairMembers ChoosePartner DealShared
-        Orient Commute TakeOperand Partition Share LaterShares Subsets
+        Orient Commute TakeOperand Partition Share LaterShares Subsets MayHaveSize
         TakeEnd Cut Sequence Extend Expose VisitForm Mutate Force EachForm Decompose Grow;
     job: Abandon Values CollectValue FinishValues Explore NextState Expand Successor Estimated Tested
         Handle Drive GuardHeld GuardFailed BodyDone;

@@ -11,6 +11,7 @@ mod multiset;
 mod pick;
 mod set;
 mod set_rest;
+mod size;
 mod sum;
 mod sum_parts;
 
@@ -21,5 +22,6 @@ pub use self::multiset::{MatchElements, PairClasses, TakeClass};
 pub use self::pick::{Pick, PickInBlock, Rejoin};
 pub use self::set::{ChoosePartner, Cover, Covered, DealShared, PairMembers};
 pub use self::set_rest::{Minus, SetRest, Without};
+pub use self::size::MayHaveSize;
 pub use self::sum::Subsets;
 pub use self::sum_parts::{LaterShares, Partition, Share, TakeOperand};

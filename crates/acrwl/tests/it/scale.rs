@@ -61,6 +61,35 @@ fn handlers_that_join_on_a_key_take_linear_steps() {
     }
 }
 
+const THEORIES: &str = "
+data Soup = Item(Int) | Mix(Soup, Soup)
+axiom Mix(Mix(x, y), z) ~ Mix(x, Mix(y, z))
+axiom Mix(x, y) ~ Mix(y, x)
+soup(n) -> if n == 1 then Item(1) else Mix(soup(n - 1), Item(n))
+
+det count : Soup -> Int
+count(Mix(Item(_), Item(_))) -> 2
+count(Mix(Item(_), rest)) -> 1 + count(rest)
+
+unknowns(n) -> if n == 0 then [] else [_x | unknowns(n - 1)]
+avoids(_, []) -> True
+avoids(x, [y | ys]) -> avoids(x, ys) <== x /= y
+";
+
+#[test]
+fn theories_and_disequalities_take_linear_steps() {
+    let program = Program::from_source("theories.acrwl", THEORIES).unwrap();
+    for condition in [
+        "count(soup(N)) == N",
+        "_s == soup(N), count(_s) == N",
+        "_ys == unknowns(N), avoids(_x, _ys), _ys == range(1, N), _x == 0",
+        "_ys == unknowns(N), avoids(_x, _ys), avoids(_z, _ys), _x == _z, _x == True",
+        "_ys == unknowns(N), _ys /= range(1, N), _ys == range(1, N - 1) ++ [0]",
+    ] {
+        assert_scales(&program, condition);
+    }
+}
+
 /// `N` in the condition stands for the size.
 fn assert_scales(program: &Program, condition: &str) {
     let [small, large] = ["2000", "4000"].map(|size| {
@@ -97,6 +126,13 @@ fn a_function_of_many_rules_runs_both_ways() {
     let rules: String = (0..10_000).map(|n| format!("next({n}) -> {}\n", n + 1)).collect();
     let goal = "sum(map(next, range(0, 9999))) == total, next(x) == 10000";
     assert_eq!(solve(&rules, goal), "total = 50005000, x = 9999");
+}
+
+#[test]
+fn a_table_of_many_axioms_is_completed() {
+    let axioms: String = (0..5000).map(|n| format!("axiom Word({n}) ~ Word(-1{n})\n")).collect();
+    let source = format!("data Word = Word(Int)\n{axioms}");
+    assert_eq!(solve(&source, "card({Word(7), Word(-17), Word(8)})"), "it = 2");
 }
 
 #[test]

@@ -55,6 +55,12 @@ impl Lowering<'_> {
         sequel: Sequel,
     ) {
         let Pattern::Construct(root, arguments) = pattern else { return };
+        if let Some(size @ 2..) = self.fixed_size(*root, pattern) {
+            let routine = Routine::MayHaveSize(*root, size as u32);
+            let fits = Expr::Routine(routine, vec![Expr::Local(subject)], self.span);
+            let truth = crate::Test::Constructor(self.program.builtins.true_value);
+            scope.statements.push(Statement::Expect(fits, truth, Vec::new()));
+        }
         match self.theories.of(*root) {
             Theory::Multiset(link) => {
                 self.match_multiset(scope, subject, Collection::of(*root, link, pattern), sequel);
@@ -78,6 +84,21 @@ impl Lowering<'_> {
                     Sequel::MayReject,
                 );
             }
+        }
+    }
+
+    /// The number of elements or operands in a pattern that has no rest.
+    fn fixed_size(&self, root: ConstructorId, pattern: &Pattern) -> Option<usize> {
+        match self.theories.of(root) {
+            Theory::Multiset(link) | Theory::Set(link) => {
+                let Collection { elements, rest, .. } = Collection::of(root, link, pattern);
+                (!is_variable(rest)).then_some(elements.len())
+            }
+            Theory::AssociativeCommutative => {
+                let operands = operands(root, pattern);
+                (!operands.iter().copied().any(is_variable)).then_some(operands.len())
+            }
+            _ => None,
         }
     }
 

@@ -176,6 +176,7 @@ impl Task for Expand {
 impl Task for Successor {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let result = machine.ground(machine.result(), Fault::UnboundState)?;
+        machine.check_constraints_of_job()?;
         let (explorer, store) = (explorer_of(&mut machine.jobs), &mut machine.store);
         store.work += 8;
         if explorer.goal == Goal::Reachable {
@@ -209,6 +210,7 @@ impl Task for Successor {
 impl Task for Estimated {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let estimate = machine.ground(machine.result(), Fault::UnboundNumber)?;
+        machine.check_constraints_of_job()?;
         // A negative estimate is true of any state, and so says no more than zero.
         let estimate =
             if estimate.is_int() && estimate.as_int() < 0 { Word::ZERO } else { estimate };
@@ -228,6 +230,7 @@ impl Task for Tested {
         if machine.result() == machine.store.symbols.falsity {
             return Err(Halt::Fail);
         }
+        machine.check_constraints_of_job()?;
         let Work::Explore(explorer) = machine.end_job() else { return Err(Halt::Fail) };
         let (mut labels, mut number) = (Vec::new(), self.number);
         while number != 0 {

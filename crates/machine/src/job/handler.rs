@@ -121,6 +121,7 @@ impl Task for Drive {
 
 impl Task for GuardHeld {
     fn run(&mut self, machine: &mut Machine) -> Step {
+        machine.check_constraints_of_job()?;
         machine.cut_within_job();
         machine.perform(BodyDone { body: machine.store.field(machine.result(), 0) })
     }
@@ -136,6 +137,7 @@ impl Task for GuardFailed {
 impl Task for BodyDone {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let body = machine.ground(self.body, Fault::UnboundConstraint)?;
+        machine.check_constraints_of_job()?;
         machine.cut_within_job();
         machine.constraints = machine.newest_choice().constraints;
         let Run { handler, inquiry, .. } = run_of(&mut machine.jobs);

@@ -73,6 +73,7 @@ impl Task for Values {
 impl Task for CollectValue {
     fn run(&mut self, machine: &mut Machine) -> Step {
         let mut value = machine.normal(machine.result())?;
+        machine.check_constraints_of_job()?;
         if !value.is_ground() {
             let variables = machine.store.cells(value);
             if machine.constrains_any(&variables)? {

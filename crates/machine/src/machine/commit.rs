@@ -28,8 +28,9 @@ impl Machine {
 
     /// If the arguments are ground and owe nothing to any open choice, all choices since the mark
     /// are the call's own. Otherwise only those go that nothing has been decided under.
-    pub(super) fn commit(&mut self, mark: Word) {
+    pub(super) fn commit(&mut self, mark: Word) -> Step {
         let item = |machine: &Self, index| machine.store.items(mark)[index];
+        self.require_satisfiable(item(self, 4))?;
         let [height, taint, depth, picks] = [0, 1, 2, 3].map(|index| item(self, index).as_count());
         let outer = std::mem::replace(&mut self.store.taint, Taint::NONE);
         let are_ground = (MARK_HEADER..self.store.items(mark).len())
@@ -37,13 +38,15 @@ impl Machine {
         let is_independent = are_ground && self.store.taint == Taint::NONE;
         self.store.taint.add(outer);
         if !is_independent {
-            return self.cut_needless(height);
+            self.cut_needless(height);
+            return Ok(());
         }
         self.cut_to(height);
         (self.spent.depth, self.spent.picks) = (depth as u32, picks as u32);
         if self.store.items(mark).len() == MARK_HEADER && self.constraints == item(self, 4) {
             self.store.taint = Taint(taint as u8);
         }
+        Ok(())
     }
 
     pub(super) fn guard(&mut self, to: Slot, fallback: Pc) -> Step {
@@ -53,8 +56,9 @@ impl Machine {
         Ok(())
     }
 
-    pub(super) fn discharge(&mut self, guard: usize) {
+    pub(super) fn discharge(&mut self, guard: usize) -> Step {
         let choice = self.choices[guard];
+        self.require_satisfiable(choice.constraints)?;
         self.choices[guard].alternative = Special::Discharged.pc();
         if guard + 1 == self.choices.len() {
             self.cut_to(guard);
@@ -67,6 +71,7 @@ impl Machine {
                 self.store.taint = choice.taint;
             }
         }
+        Ok(())
     }
 
     pub(super) fn fall_back(&mut self) -> Step {

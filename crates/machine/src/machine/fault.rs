@@ -18,6 +18,7 @@ pub enum Fault {
     UnboundState,
     UnboundConstraint,
     ConstrainedValue,
+    HardConstraints,
     ComparedFunctions,
     NoCanonicalForm,
     BadCost,
@@ -62,6 +63,10 @@ impl Fault {
                 Some(
                     "give the variable each value that it may have, as in `x == anyOf(candidates)`",
                 ),
+            ),
+            Self::HardConstraints => (
+                "cannot tell whether the open `/=` of this inner search or call can all hold",
+                Some("give their variables values, as in `x == anyOf(candidates)`"),
             ),
             Self::ComparedFunctions => ("functions cannot be compared", None),
             Self::NoCanonicalForm => (

@@ -190,7 +190,7 @@ impl Task for Decide {
         let (left, right) = match machine.verdict(left, right)? {
             Verdict::Equal => return self.question.conclude(machine, true),
             Verdict::Apart => return self.question.conclude(machine, false),
-            Verdict::Open { sides, .. } => sides,
+            Verdict::Open { sides } => sides,
         };
         let apart = Constrain { left, right, result: self.question.result(machine, false)? };
         if self.question == Question::Differ {

@@ -1,6 +1,6 @@
 //! The end of a goal: its values, and the disequalities that can still be broken.
 
-use acrwl_axioms::Theory;
+use acrwl_axioms::{Satisfiability, Theory};
 use acrwl_program::{Answer, Disequality};
 
 use super::{Unify, Verdict};
@@ -49,7 +49,7 @@ impl Task for Report {
 impl Task for Sift {
     fn run(&mut self, machine: &mut Machine) -> Step {
         while let Some((left, right)) = machine.take_equation(&mut self.unsifted) {
-            let Verdict::Open { sides: (left, right), .. } = machine.verdict(left, right)? else {
+            let Verdict::Open { sides: (left, right) } = machine.verdict(left, right)? else {
                 continue;
             };
             self.open = machine.equation(left, right, self.open);
@@ -67,7 +67,10 @@ impl Task for Sift {
                 return Ok(());
             }
         }
-        machine.signal = Some(Signal::Answer(self.export(machine)));
+        let mut answer = self.export(machine);
+        if machine.settle_constraints(&mut answer) != Satisfiability::Impossible {
+            machine.signal = Some(Signal::Answer(answer));
+        }
         machine.pc = Pc::FAIL;
         Ok(())
     }

@@ -11,7 +11,7 @@ use crate::machine::{Machine, Step};
 use crate::store::Effort;
 use crate::symbols::Symbols;
 use crate::theory::{
-    Cut, Expose, Minus, Orient, Partition, SetRest, TakeEnd, TakeOperand, Without,
+    Cut, Expose, MayHaveSize, Minus, Orient, Partition, SetRest, TakeEnd, TakeOperand, Without,
 };
 use crate::word::Word;
 
@@ -70,6 +70,10 @@ impl Machine {
             Routine::IsVariable => self.start(library(Function::IsVariable), to),
             Routine::IsEvaluated => self.start(library(Function::IsEvaluated), to),
             Routine::HasVariablePart => self.start(library(Function::HasVariablePart), to),
+            Routine::MayHaveSize(root, size) => self.start(
+                MayHaveSize { root: Symbols::of(root), term: first, size: size as usize },
+                to,
+            ),
             Routine::Sort => self.start(library(Function::Sort), to),
             Routine::MsetOfList => self.start(library(Function::Mset), to),
             Routine::SetOfList => self.start(library(Function::Set), to),
@@ -105,6 +109,10 @@ impl Machine {
             }
             Routine::IsEvaluated => Some(self.store.symbols.truth),
             Routine::IsVariable | Routine::HasVariablePart => Some(self.store.symbols.falsity),
+            Routine::MayHaveSize(root, size) => {
+                let fits = self.ground_may_have_size(Symbols::of(root), first, size as usize);
+                Some(self.store.symbols.boolean(fits))
+            }
             _ => None,
         })
     }
