@@ -80,7 +80,7 @@ fn against_fairness(runs: &[Run]) -> Result<(), Disagreement> {
 
 /// Each answer is an instance of an answer of every run that ended.
 fn against_each_other(case: &Case, all: &[Read<'_>]) -> Result<bool, Stop> {
-    // A test can split an answer into cases, or leave constraints that no value meets.
+    // A test can split an answer into cases.
     let is_test = |expr: &&Expr| matches!(expr.kind, Kind::Equal | Kind::NotEqual | Kind::Values);
     let has_default = case
         .program
@@ -144,7 +144,17 @@ fn against_brute_force(case: &Case, all: &[Read<'_>]) -> Result<bool, Stop> {
         }
     }
     oracle.may_miss = false;
-    for solution in oracle.solve(&case.goal, Bindings::new())? {
+    let solutions = oracle.solve(&case.goal, Bindings::new())?;
+    if solutions.is_empty() && !oracle.may_miss {
+        for (run, answers) in all {
+            let is_typed = |answer: &&Reading| answer.disequalities.iter().all(Option::is_some);
+            if let Some(answer) = answers.iter().find(is_typed) {
+                let kind = format!("{} gave an answer that has no instance", run.name);
+                return Err(Stop::Disagreement(disagreement(kind, &answer.line)));
+            }
+        }
+    }
+    for solution in solutions {
         let values: Vec<_> = variables.iter().map(|(index, _)| solution[index]).collect();
         let mut compared: Vec<&Vec<String>> = Vec::new();
         for (run, answers) in all.iter().filter(|(run, _)| run.has_ended()) {
