@@ -2,7 +2,7 @@
 
 use crate::model::{BOOL, Expr, Function, INT, Kind, Program, Rule, TypeId};
 use crate::random::Random;
-use crate::signature::signature;
+use crate::signature::{pair_type, signature};
 
 /// A program and some goals for it.
 pub fn generate(seed: u64, goal_count: usize) -> (Program, Vec<Vec<[Expr; 2]>>) {
@@ -15,6 +15,7 @@ pub fn generate(seed: u64, goal_count: usize) -> (Program, Vec<Vec<[Expr; 2]>>) 
         arithmetic: random.percent(20),
         capsules: random.percent(15),
         det: random.percent(20),
+        probes: random.percent(35),
     };
     let mut generator = Generator {
         program,
@@ -27,6 +28,9 @@ pub fn generate(seed: u64, goal_count: usize) -> (Program, Vec<Vec<[Expr; 2]>>) 
     };
     for _ in 0..1 + generator.random.below(4) {
         generator.function();
+    }
+    if generator.features.probes {
+        (0..3).for_each(|_| generator.probe());
     }
     let goals = (0..goal_count).map(|_| generator.goal()).collect();
     (generator.program, goals)
@@ -42,6 +46,9 @@ struct Features {
     /// `values` and `default`, which only the machine and the brute-force evaluator know.
     capsules: bool,
     det: bool,
+    /// Functions that show what their pattern matched, and arguments that are choices. Other rules
+    /// seldom put a variable twice, or the rest of a set, where an answer shows it.
+    probes: bool,
 }
 
 struct Generator {
@@ -105,6 +112,29 @@ impl Generator {
         }
         self.program.functions.last_mut().unwrap().rules = rules;
         self.defining = None;
+    }
+
+    /// `f(pattern) -> (x, y)`, for two variables of the pattern that may be the same.
+    fn probe(&mut self) {
+        self.scope.clear();
+        self.variable_count = 0;
+        let parameter = self.any_type();
+        let patterns = vec![self.pattern(parameter, 0)];
+        let (Some(&last), Some(other)) = (self.scope.last(), self.random.pick(&self.scope)) else {
+            return;
+        };
+        let result = pair_type(&mut self.program, other.ty, last.ty);
+        let parts =
+            [other, last].map(|part| Expr::new(Kind::Variable(part.index), part.ty, Vec::new()));
+        let pair = Kind::Construct(self.program.types[result].constructors[0]);
+        let body = Expr::new(pair, result, parts.into());
+        let rules = vec![Rule { is_default: false, patterns, conditions: Vec::new(), body }];
+        self.program.functions.push(Function {
+            is_det: false,
+            parameters: vec![parameter],
+            result,
+            rules,
+        });
     }
 
     fn rule(&mut self, parameters: &[TypeId], result: TypeId) -> Rule {
@@ -297,8 +327,16 @@ impl Generator {
 
     fn call(&mut self, function: usize, depth: usize) -> Expr {
         let Function { parameters, result, .. } = self.program.functions[function].clone();
-        let arguments = parameters.into_iter().map(|ty| self.expr(ty, depth)).collect();
+        let arguments = parameters.into_iter().map(|ty| self.argument(ty, depth)).collect();
         Expr::new(Kind::Call(function), result, arguments)
+    }
+
+    fn argument(&mut self, ty: TypeId, depth: usize) -> Expr {
+        if depth > 0 && self.features.probes && self.random.percent(40) {
+            let alternatives = vec![self.term(ty, depth - 1, 20), self.term(ty, depth - 1, 20)];
+            return Expr::new(Kind::Choice, ty, alternatives);
+        }
+        self.expr(ty, depth)
     }
 
     fn construct(

@@ -69,11 +69,7 @@ pub fn signature(random: &mut Random) -> Program {
             26..44 => add_builtin(&mut program, "Set", "{", collection(0, true), element),
             44..48 => {
                 let other = random.below(program.types.len());
-                let name =
-                    format!("({}, {})", program.types[element].name, program.types[other].name);
-                if program.types.iter().all(|datatype| datatype.name != name) {
-                    add_type(&mut program, &name, false, &[("(", &[element, other])]);
-                }
+                pair_type(&mut program, element, other);
             }
             48..78 => add_sketch(
                 &mut program,
@@ -88,6 +84,12 @@ pub fn signature(random: &mut Random) -> Program {
         }
     }
     program
+}
+
+pub fn pair_type(program: &mut Program, first: TypeId, second: TypeId) -> TypeId {
+    let name = format!("({}, {})", program.types[first].name, program.types[second].name);
+    let known = program.types.iter().position(|datatype| datatype.name == name);
+    known.unwrap_or_else(|| add_type(program, &name, false, &[("(", &[first, second])]))
 }
 
 fn add_type(
