@@ -7,6 +7,7 @@ mod execute;
 mod fast;
 mod fault;
 mod frame;
+mod hoist;
 mod pick;
 
 use std::sync::Arc;

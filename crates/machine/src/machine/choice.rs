@@ -186,7 +186,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn refresh_from_newest_choice(&mut self) {
+    pub(super) fn refresh_from_newest_choice(&mut self) {
         let Choice { frozen, heap, .. } = *self.newest_choice();
         self.frozen = frozen as usize;
         self.store.set_choice_top(heap as usize);

@@ -8,7 +8,10 @@ use crate::store::{Effort, Taint};
 use crate::word::{Pc, Word};
 
 /// The words of a mark before the arguments that were not yet ground.
-const MARK_HEADER: usize = 5;
+const MARK_HEADER: usize = 6;
+const CONSTRAINTS: usize = 4;
+/// How to begin the call again, if it has such arguments.
+const START: usize = 5;
 
 impl Machine {
     pub(super) fn mark(&mut self, arguments: impl Iterator<Item = Slot>) -> Word {
@@ -22,15 +25,31 @@ impl Machine {
         let counts =
             [self.choices.len(), self.store.taint.0.into(), depth as usize, picks as usize];
         words[..counts.len()].copy_from_slice(&counts.map(Word::count));
-        words[counts.len()] = self.constraints;
+        words[CONSTRAINTS] = self.constraints;
+        if words.len() > MARK_HEADER {
+            words[START] = self.save_start();
+        }
         self.store.array(&words)
+    }
+
+    pub(super) fn commit(&mut self, mark: Word) -> Step {
+        self.require_satisfiable(self.store.items(mark)[CONSTRAINTS])?;
+        let start = self.store.items(mark)[START];
+        let height = self.store.items(mark)[0].as_count();
+        self.cut_own(mark);
+        if self.choices.len() > height
+            && let Some((index, cell)) = self.find_hoistable(height, start)
+        {
+            return self.hoist(index, cell, start);
+        }
+        self.pc = self.pc.next();
+        Ok(())
     }
 
     /// If the arguments are ground and owe nothing to any open choice, all choices since the mark
     /// are the call's own. Otherwise only those go that nothing has been decided under.
-    pub(super) fn commit(&mut self, mark: Word) -> Step {
+    fn cut_own(&mut self, mark: Word) {
         let item = |machine: &Self, index| machine.store.items(mark)[index];
-        self.require_satisfiable(item(self, 4))?;
         let [height, taint, depth, picks] = [0, 1, 2, 3].map(|index| item(self, index).as_count());
         let outer = std::mem::replace(&mut self.store.taint, Taint::NONE);
         let are_ground = (MARK_HEADER..self.store.items(mark).len())
@@ -38,15 +57,15 @@ impl Machine {
         let is_independent = are_ground && self.store.taint == Taint::NONE;
         self.store.taint.add(outer);
         if !is_independent {
-            self.cut_needless(height);
-            return Ok(());
+            return self.cut_needless(height);
         }
         self.cut_to(height);
         (self.spent.depth, self.spent.picks) = (depth as u32, picks as u32);
-        if self.store.items(mark).len() == MARK_HEADER && self.constraints == item(self, 4) {
+        if self.store.items(mark).len() == MARK_HEADER
+            && self.constraints == item(self, CONSTRAINTS)
+        {
             self.store.taint = Taint(taint as u8);
         }
-        Ok(())
     }
 
     pub(super) fn guard(&mut self, to: Slot, fallback: Pc) -> Step {

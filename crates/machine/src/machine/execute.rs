@@ -119,7 +119,7 @@ impl Machine {
                 let mark = self.mark(arguments.iter().copied().map(slot));
                 self.set(slot(to), mark);
             }
-            Instruction::Commit { mark } => self.commit(self.get(slot(mark)))?,
+            Instruction::Commit { mark } => return self.commit(self.get(slot(mark))),
             Instruction::Guard { to, fallback } => self.guard(slot(to), Pc::of(fallback))?,
             Instruction::Discharge { guard } => self.discharge(self.get(slot(guard)).as_count())?,
             Instruction::Fallback => self.fall_back()?,
