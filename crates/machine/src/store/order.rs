@@ -29,6 +29,16 @@ impl Store {
         self.order_structures(left, right).is_eq()
     }
 
+    /// A block is no value, but a part of one that may be open.
+    pub fn blocks_equal(&mut self, left: Word, right: Word) -> bool {
+        let length = self.block_len(left);
+        length == self.block_len(right)
+            && (0..length).all(|index| {
+                self.work += 1;
+                self.equal(self.block_get(left, index), self.block_get(right, index))
+            })
+    }
+
     /// Functions get an arbitrary order, and set `compared_functions`.
     #[inline]
     pub fn order(&mut self, left: Word, right: Word) -> Ordering {
@@ -74,6 +84,7 @@ impl Store {
     /// Nothing if the parts must decide.
     #[inline(always)]
     fn order_roots(&mut self, left: Word, right: Word) -> Option<Ordering> {
+        debug_assert!(!left.is_block() && !right.is_block(), "blocks have no order");
         if left.are_ints(right) {
             return Some(left.as_int().cmp(&right.as_int()));
         }

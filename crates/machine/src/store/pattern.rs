@@ -86,7 +86,11 @@ impl Store {
             if left.is_same(right) {
                 continue;
             }
-            if left.is_ground() && right.is_ground() {
+            if left.is_block() || right.is_block() {
+                if !(left.is_block() && right.is_block() && self.blocks_equal(left, right)) {
+                    return false;
+                }
+            } else if left.is_ground() && right.is_ground() {
                 if !self.equal(left, right) {
                     return false;
                 }
@@ -96,9 +100,6 @@ impl Store {
             } else {
                 let pairs =
                     self.fields(left).iter().copied().zip(self.fields(right).iter().copied());
-                if pairs.clone().any(|(left, right)| left.is_block() != right.is_block()) {
-                    return false;
-                }
                 pending.extend(pairs.rev());
             }
         }
