@@ -78,7 +78,8 @@ impl Heap {
         let term = self.deref(term);
         match term.kind() {
             Kind::Variable(variable) => !self.serial(variable),
-            _ if term.is_word() => term.0,
+            // The engine keeps neighbouring keys together, so a small integer is its own hash.
+            _ if term.is_word() => term.0.rotate_right(super::TAG_BITS),
             _ => self.hash_structure(term),
         }
     }
