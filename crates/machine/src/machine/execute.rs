@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Fault, Halt, Link, Machine, Signal, Step, Weight};
 use crate::image::{Image, Op, Slot, Special, slot};
+use crate::solve::Plainly;
 use crate::store::Effort;
 use crate::symbols::Symbols;
 use crate::word::{Pc, Word};
@@ -84,7 +85,13 @@ impl Machine {
             Instruction::Unify { left, right } => {
                 let [left, right] =
                     self.operands(slot(left), Operand::Slot(right), Self::demand)?;
-                return self.start_unifying(left, right);
+                match self.store.unify_plainly(left, right) {
+                    Plainly::Equal => {}
+                    Plainly::Apart => return Err(Halt::Fail),
+                    Plainly::Open | Plainly::Undecided => {
+                        return self.start_unifying(left, right);
+                    }
+                }
             }
             Instruction::Bind { variable, test } => {
                 let value = self.most_general(image, test);
@@ -265,13 +272,26 @@ impl Machine {
             }
             Miss::AfterEvaluating(miss) => (self.operands(left, right, Self::demand)?, miss),
         };
-        let [left, right] = [left, right].map(|side| self.store.try_seal(side, Effort::Brief));
-        let order = (left.is_ground() && right.is_ground()).then(|| self.order(left, right));
-        let Some(Ok(order)) = order else { return self.jump(miss) };
-        if !comparison.holds(order) {
-            return self.jump(otherwise);
+        match self.decide_at_once(comparison, left, right) {
+            None => return self.jump(miss),
+            Some(false) => return self.jump(otherwise),
+            Some(true) => self.pc = self.pc.next(),
         }
-        self.pc = self.pc.next();
         Ok(())
+    }
+
+    fn decide_at_once(&mut self, comparison: Comparison, left: Word, right: Word) -> Option<bool> {
+        if let Comparison::Equal | Comparison::NotEqual = comparison {
+            match self.store.compare_plainly(left, right) {
+                Plainly::Equal => return Some(comparison == Comparison::Equal),
+                Plainly::Apart => return Some(comparison == Comparison::NotEqual),
+                Plainly::Open => return None,
+                Plainly::Undecided => {}
+            }
+        }
+        let mut seal =
+            |side| Some(self.store.try_seal(side, Effort::Brief)).filter(|side| side.is_ground());
+        let (left, right) = (seal(left)?, seal(right)?);
+        Some(comparison.holds(self.order(left, right).ok()?))
     }
 }

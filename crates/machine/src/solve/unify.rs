@@ -247,7 +247,7 @@ impl Task for DropNeedless {
 impl Machine {
     /// The `Unify` instruction, on two values that are evaluated to their roots.
     pub fn start_unifying(&mut self, left: Word, right: Word) -> Step {
-        match (self.store.deref(left), right) {
+        match (self.store.deref(left), self.store.deref(right)) {
             (left, right) if left.is_ground() && right.is_ground() => {
                 self.require_equal(left, right)?
             }

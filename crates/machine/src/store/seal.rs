@@ -137,16 +137,22 @@ impl Store {
     }
 
     fn finish_free(&mut self, node: Word) -> Word {
-        if node != Word::WILDCARD && self.fields(node).iter().all(|field| field.is_ground()) {
+        let arity = self.arity(node);
+        if node == Word::WILDCARD {
+            return node;
+        }
+        if self.fields(node).iter().all(|field| field.is_ground()) {
             return node.grounded();
         }
-        let fields: SmallVec<[Word; 8]> =
-            (0..self.arity(node)).map(|index| self.deref_field(node, index)).collect();
-        if node != Word::WILDCARD && fields.iter().all(|field| field.is_ground()) {
-            self.build(node.symbol(), &fields).grounded()
-        } else {
-            node
+        if !(0..arity).all(|index| self.deref_field(node, index).is_ground()) {
+            return node;
         }
+        let copy = self.allocate(arity);
+        for index in 0..arity {
+            let field = self.deref_field(node, index);
+            self.heap.set(copy + index, field);
+        }
+        node.moved_to(copy).grounded()
     }
 
     fn finish_packed(&mut self, node: Word) -> Word {
