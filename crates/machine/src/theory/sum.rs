@@ -169,7 +169,8 @@ impl Task for Subsets {
             machine.push(*self);
             return Ok(());
         }
-        machine.offer(Self { is_backing_up: true, ..*self }, Weight::Free)?;
+        // There can be too many to try them all before any other branch.
+        machine.offer(Self { is_backing_up: true, ..*self }, Weight::Pick)?;
 
         let mut parts: SmallVec<[Word; 16]> = smallvec::smallvec![Word::NOTHING; items.len()];
         let mut equations: SmallVec<[(Word, Word); 16]> = SmallVec::new();
