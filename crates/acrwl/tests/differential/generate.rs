@@ -336,7 +336,47 @@ impl Generator {
             let alternatives = vec![self.term(ty, depth - 1, 20), self.term(ty, depth - 1, 20)];
             return Expr::new(Kind::Choice, ty, alternatives);
         }
+        if depth > 1 && self.features.probes && self.random.percent(50) {
+            return self.twins(ty).unwrap_or_else(|| self.expr(ty, depth));
+        }
         self.expr(ty, depth)
+    }
+
+    /// Two elements or operands that share their variables and may differ in their constants, as in
+    /// `{ {[u, 1]}, {[u, 2]} }`. A solver that skips repeats must tell them apart.
+    fn twins(&mut self, ty: TypeId) -> Option<Expr> {
+        let &root = self.program.types[ty].constructors.last()?;
+        let &[left, right] = &self.program.constructors[root].fields[..] else { return None };
+        let join = |parts: [Expr; 2]| Expr::new(Kind::Construct(root), ty, parts.into());
+        self.fresh_left = self.fresh_left.max(1);
+        let first = self.open_term(if left == ty { right } else { left });
+        let second = self.with_other_constants(&first);
+        let end = self.term(ty, 0, 0);
+        match (left == ty, right == ty) {
+            _ if left == right => Some(join([first, second])),
+            (false, true) => Some(join([first, join([second, end])])),
+            (true, false) => Some(join([join([end, second]), first])),
+            _ => None,
+        }
+    }
+
+    /// A term that is likely to have both variables and constants.
+    fn open_term(&mut self, ty: TypeId) -> Expr {
+        let Some(&root) = self.program.types[ty].constructors.last() else {
+            return self.term(ty, 0, 50);
+        };
+        let fields = self.program.constructors[root].fields.clone();
+        let open = self.random.below(fields.len().max(1));
+        let argument = |(index, field)| self.term(field, 1, if index == open { 90 } else { 0 });
+        Expr::new(Kind::Construct(root), ty, fields.into_iter().enumerate().map(argument).collect())
+    }
+
+    fn with_other_constants(&mut self, term: &Expr) -> Expr {
+        if term.free_variables().is_empty() {
+            return self.term(term.ty, 1, 0);
+        }
+        let arguments = term.arguments.iter().map(|part| self.with_other_constants(part)).collect();
+        Expr::new(term.kind, term.ty, arguments)
     }
 
     fn construct(
