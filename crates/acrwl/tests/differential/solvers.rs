@@ -16,7 +16,9 @@ const STEPS_WHILE_COLLECTING: u64 = 1000;
 /// A fair search runs again if another solver has ended, for several turns of both its machines.
 const STEPS_TO_END: u64 = 600_000;
 /// The same if only others have an answer.
-const STEPS_FOR_AN_ANSWER: u64 = 20_000_000;
+const STEPS_FOR_AN_ANSWER: u64 = 100_000_000;
+/// A depth-first search that is lost would take gigabytes in that many steps.
+const MOST_MEMORY: usize = 1 << 29;
 const ANSWER_LIMIT: usize = 60;
 
 pub struct Run {
@@ -109,7 +111,7 @@ impl Solvers {
             runs.iter().any(Run::has_ended).then_some(STEPS_TO_END)
         };
         if let Some(steps) = patience.filter(|_| runs[0].ending == Ending::OutOfSteps) {
-            let options = machine::Options::default();
+            let options = machine::Options { max_memory: MOST_MEMORY, ..Default::default() };
             runs[0] = guarded("fair", |run| self.machine(&checked_goal, options, steps, run));
         }
         Ok(runs)
