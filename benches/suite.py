@@ -85,6 +85,7 @@ class Suite:
             "last": (100000, lambda n: Job(expected=n, **self.solve(f"last(range(1, {n}))", "scaling.acrwl"))),
             "answers": (100000, lambda n: Job(expected=n, **self.count(f"anyOf(range(1, {n})) == r"))),
             "handler_chain": (100000, call("chain")),
+            "handler_wire": (100000, call("wire")),
             "handler_paths": (100000, call("relaxed", lambda n: n // 3 * 4)),
             "handler_sort": (100000, call("inPlace")),
             "chr_union_find": (30000, lambda n: Job(expected=n // 2, **self.chr("chr_union_find", n))),

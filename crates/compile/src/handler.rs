@@ -18,6 +18,8 @@ pub struct HandlerRule {
     pub heads: Vec<HandlerHead>,
     /// Groups of formulas that are equal when the rule fires. Each reads at most one head.
     pub joins: Vec<Vec<Formula>>,
+    /// The joins for each way in which the commutative constructors of the heads can be turned.
+    pub cases: Vec<Vec<Vec<Formula>>>,
     pub filters: Vec<Filter>,
 }
 
@@ -35,7 +37,7 @@ pub struct Filter {
     pub sides: [Formula; 2],
 }
 
-/// The way to a part of a value: free constructors, each with the field to go on in.
+/// The way to a part of a value: free or commutative constructors, each with the field to go on in.
 pub type Path = Vec<(ConstructorId, usize)>;
 
 /// A value that can be read off the heads without calling anything.
@@ -50,7 +52,7 @@ impl Handler {
     pub fn for_each_constant(&self, mut visit: impl FnMut(TermId)) {
         let mut pending = Vec::new();
         for rule in &self.rules {
-            pending.extend(rule.joins.iter().flatten());
+            pending.extend(rule.joins.iter().chain(rule.cases.iter().flatten()).flatten());
             pending.extend(rule.filters.iter().flat_map(|filter| &filter.sides));
         }
         while let Some(formula) = pending.pop() {

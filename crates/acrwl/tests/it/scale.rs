@@ -56,7 +56,8 @@ fn the_library_takes_n_log_n_steps() {
 fn handlers_that_join_on_a_key_take_linear_steps() {
     let path = crate::command::repository().join("benches/programs/scaling.acrwl");
     let program = Program::load(path).unwrap();
-    for condition in ["chain(N) == N", "relaxed(3 * N) == 4 * N", "inPlace(N) == N"] {
+    for condition in ["chain(N) == N", "wire(N) == N", "relaxed(3 * N) == 4 * N", "inPlace(N) == N"]
+    {
         assert_scales(&program, condition);
     }
 }

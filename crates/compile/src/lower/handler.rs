@@ -18,6 +18,20 @@ use crate::{
 /// Deeper parts of a head or a guard are left to the rule's procedure.
 const FORMULA_DEPTH: usize = 8;
 
+/// Each commutative constructor that is looked into doubles the cases of a rule.
+const MOST_TURNED: usize = 4;
+
+/// What the heads and the guard of a rule tell about its constraints.
+#[derive(Default)]
+struct Reading {
+    /// One bit for each commutative constructor: whether its fields are exchanged. Without this,
+    /// nothing below one is read.
+    turns: Option<usize>,
+    pairs_met: usize,
+    joins: Vec<Vec<Formula>>,
+    filters: Vec<Filter>,
+}
+
 /// Where each variable stands in the heads.
 type Places = BTreeMap<VariableId, Vec<Formula>>;
 
@@ -32,19 +46,25 @@ impl Lowering<'_> {
     }
 
     fn handler_rule(&mut self, source: &acrwl_program::HandlerRule) -> HandlerRule {
-        let mut rule = HandlerRule {
-            procedure: self.firing(source),
-            heads: Vec::new(),
-            joins: Vec::new(),
-            filters: Vec::new(),
-        };
-        let mut places = Places::new();
-        for (index, head) in source.heads.iter().enumerate() {
+        let procedure = self.firing(source);
+        let head = |head: &acrwl_program::Head| {
             let root = match head.pattern {
                 Pattern::Construct(root, _) if self.theory(root) != Theory::General => Some(root),
                 _ => None,
             };
-            rule.heads.push(HandlerHead { fate: head.fate, root });
+            HandlerHead { fate: head.fate, root }
+        };
+        let heads = source.heads.iter().map(head).collect();
+        let Reading { joins, filters, pairs_met, .. } = self.read(source, None);
+        let case_count = if pairs_met == 0 { 0 } else { 1 << pairs_met.min(MOST_TURNED) };
+        let cases = (0..case_count).map(|turns| self.read(source, Some(turns)).joins).collect();
+        HandlerRule { procedure, heads, joins, cases, filters }
+    }
+
+    fn read(&mut self, source: &acrwl_program::HandlerRule, turns: Option<usize>) -> Reading {
+        let mut rule = Reading { turns, ..Reading::default() };
+        let mut places = Places::new();
+        for (index, head) in source.heads.iter().enumerate() {
             self.read_head(&mut rule, &mut places, index, Path::new(), &head.pattern);
         }
         for occurrences in places.values().filter(|occurrences| occurrences.len() > 1) {
@@ -52,7 +72,7 @@ impl Lowering<'_> {
             let equation = |pair: &[Formula]| equation([pair[0].clone(), pair[1].clone()]);
             rule.filters.extend(occurrences.windows(2).map(equation));
         }
-        self.read_guard(&mut rule, &places, &source.guard);
+        self.read_guard(&mut rule, &places, source);
         rule
     }
 
@@ -77,7 +97,7 @@ impl Lowering<'_> {
 
     fn read_head(
         &mut self,
-        rule: &mut HandlerRule,
+        rule: &mut Reading,
         places: &mut Places,
         head: usize,
         path: Path,
@@ -88,6 +108,16 @@ impl Lowering<'_> {
                 return places.entry(*variable).or_default().push(Formula::Part { head, path });
             }
             Pattern::Literal(literal) => self.literal(literal),
+            Pattern::Construct(root, arguments) if self.theory(*root) == Theory::Commutative => {
+                let pair = rule.pairs_met;
+                rule.pairs_met += 1;
+                let Some(turns) = rule.turns.filter(|_| pair < MOST_TURNED) else { return };
+                for (field, argument) in arguments.iter().enumerate() {
+                    let path = [&path[..], &[(*root, field ^ (turns >> pair & 1))]].concat();
+                    self.read_head(rule, places, head, path, argument);
+                }
+                return;
+            }
             Pattern::Construct(root, _) if self.theory(*root) != Theory::Free => return,
             Pattern::Construct(root, arguments) if arguments.is_empty() && !path.is_empty() => {
                 self.constant(Term::Construct(*root, &[]))
@@ -108,10 +138,15 @@ impl Lowering<'_> {
         }
     }
 
-    fn read_guard(&mut self, rule: &mut HandlerRule, places: &Places, guard: &[Condition]) {
+    fn read_guard(
+        &mut self,
+        rule: &mut Reading,
+        places: &Places,
+        source: &acrwl_program::HandlerRule,
+    ) {
         // A filter must not hide an error in a condition before it.
         let mut is_leading = true;
-        for condition in guard {
+        for condition in &source.guard {
             let (comparison, sides) = self.as_comparison(condition);
             match sides.map(|side| self.formula(side, places, None, FORMULA_DEPTH)) {
                 [Some(left), Some(right)] if is_leading => {
@@ -120,7 +155,7 @@ impl Lowering<'_> {
                 _ => is_leading = false,
             }
             if comparison == Comparison::Equal {
-                let [left, right] = sides.map(|side| self.keys(side, places, rule.heads.len()));
+                let [left, right] = sides.map(|side| self.keys(side, places, source.heads.len()));
                 if !left.is_empty() && !right.is_empty() {
                     rule.joins.push([left, right].concat());
                 }

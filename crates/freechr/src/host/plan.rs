@@ -3,7 +3,8 @@
 //! In `a(X), b(X, Y), c(Y) <=> …` an active `a` looks up `b` by its first argument and then `c` by
 //! its only one. An active `c` must choose the newest `a` first, of which it knows nothing. Instead
 //! of scanning them all it takes a *detour*: `b` by its second argument, then `a`. That finds every
-//! `a` worth trying, and the search jumps to the newest of them.
+//! `a` worth trying, and the search jumps to the newest of them. A rule with several cases
+//! has a detour for each, and jumps to the newest constraint that any of them finds.
 
 use std::collections::VecDeque;
 
@@ -65,11 +66,12 @@ pub(crate) struct Partner {
     pub lookup: Lookup,
     /// The heads filled earlier that could hold the same constraint.
     pub rivals: Vec<usize>,
-    /// Lookups through later heads that end at this one. Empty if `lookup` is joined already.
-    pub detour: Vec<Lookup>,
+    /// Chains of lookups that end at this head, and between them reach all that can fill it.
+    /// Empty if they would tell no more than `lookup`.
+    pub detours: Vec<Vec<Lookup>>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Lookup {
     pub head: usize,
     pub index: u32,
@@ -192,7 +194,7 @@ impl Planner {
                 site: self.site(rule, active, head),
                 lookup: self.lookup(shape, &filled, head),
                 rivals: filled.iter().copied().filter(overlaps).collect(),
-                detour: self.detour(shape, &filled, head),
+                detours: self.detours(shape, &filled, head),
             });
             filled.push(head);
         }
@@ -229,6 +231,39 @@ impl Planner {
             self.indexes.len() as u32 - 1
         });
         Lookup { head, index, probe }
+    }
+
+    fn detours(&mut self, shape: &RuleShape, filled: &[usize], target: usize) -> Vec<Vec<Lookup>> {
+        // A trial leaves no index behind that nothing would use.
+        if Self::default().detours_by_case(shape, filled, target).is_some() {
+            return self.detours_by_case(shape, filled, target).unwrap_or_default();
+        }
+        let detour = self.detour(shape, filled, target);
+        if detour.is_empty() { Vec::new() } else { vec![detour] }
+    }
+
+    /// Nothing unless every case narrows the search.
+    fn detours_by_case(
+        &mut self,
+        shape: &RuleShape,
+        filled: &[usize],
+        target: usize,
+    ) -> Option<Vec<Vec<Lookup>>> {
+        let mut detours = Vec::new();
+        for case in &shape.cases {
+            let mut joined = RuleShape::new(shape.heads.iter().copied());
+            joined.joins = [&shape.joins[..], case].concat();
+            let mut detour = self.detour(&joined, filled, target);
+            if detour.is_empty() {
+                let lookup = self.lookup(&joined, filled, target);
+                let known = self.lookup(shape, filled, target).probe.len();
+                detour.push((lookup.probe.len() > known).then_some(lookup)?);
+            }
+            if !detours.contains(&detour) {
+                detours.push(detour);
+            }
+        }
+        (!detours.is_empty()).then_some(detours)
     }
 
     /// The shortest chain of joins from a filled head to `target`, if it takes more than one.

@@ -138,7 +138,7 @@ impl Search {
                     return Found::Paused(Position { depth, next });
                 }
                 *steps -= 1;
-                if !partner.detour.is_empty() {
+                if !partner.detours.is_empty() {
                     next = self.skip_ahead(store, host, partner, next, &mut allowance);
                     if next == NONE {
                         break;
@@ -201,8 +201,8 @@ impl Search {
         store.indexes.newest(lookup.index, key)
     }
 
-    /// The first node from `next` on that the partner's detour reaches, or just `next` if the
-    /// detour is dearer than the scan has been so far.
+    /// The first node from `next` on that the partner's detours reach, or just `next` if they
+    /// are dearer than the scan has been so far.
     #[inline(never)]
     fn skip_ahead<H: Host>(
         &mut self,
@@ -217,7 +217,8 @@ impl Search {
         };
         let from = *store.indexes.node(next);
         let mut walk = Walk { budget, limit: store.slot(from.slot).id, best: None };
-        let finished = self.walk(store, host, &partner.detour, &mut walk);
+        let finished =
+            partner.detours.iter().all(|detour| self.walk(store, host, detour, &mut walk));
         allowance.settle(budget - walk.budget, finished);
         match walk.best {
             _ if !finished => next,

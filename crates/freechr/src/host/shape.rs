@@ -10,6 +10,9 @@ pub struct RuleShape {
     /// variable, or the sides of an equality in the guard. The indexes are derived from these,
     /// and where many rules in a row join a head to a constant, only those that fit are tried.
     pub joins: Vec<Vec<Place>>,
+    /// Further joins, for heads that can match in several ways, such as an unordered pair. Unless
+    /// this is empty, all joins of at least one case hold whenever the rule fires.
+    pub cases: Vec<Vec<Vec<Place>>>,
     /// The heads that an active constraint tries, in order: at first all, from right to left.
     /// A head that is left out is passive. A search that waits for a body goes on with older
     /// partners, so it can miss those that the body adds for a passive head.
@@ -25,7 +28,7 @@ impl RuleShape {
     pub fn new(heads: impl IntoIterator<Item = HeadShape>) -> Self {
         let heads: Vec<_> = heads.into_iter().collect();
         let active_heads = (0..heads.len()).rev().collect();
-        Self { heads, joins: Vec::new(), active_heads, priority: None }
+        Self { heads, joins: Vec::new(), cases: Vec::new(), active_heads, priority: None }
     }
 }
 
