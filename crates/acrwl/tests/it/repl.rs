@@ -81,6 +81,7 @@ fn types_and_documentation() {
             .starts_with("map(inc, []) : List(Int)\ninc : Int -> Int\n  Adds one.\nunion : ")
     );
     assert!(outcome.stdout.contains("`import Set`") && outcome.stderr.contains("`length`"));
+    assert!(repl(":doc ++").stdout.starts_with("xs ++ ys\n  Joins two lists."));
 }
 
 #[test]

@@ -206,6 +206,12 @@ impl Stop<'_> {
             _ if self.expects(Token::Else) && !found.is_some_and(Token::starts_operand) => {
                 "every `if` has an `else`; write `else failed` for no value"
             }
+            _ if self.expects(Token::In)
+                && self.tokens[0] == Token::Let
+                && (found.is_none() || self.starts_line()) =>
+            {
+                "a `let` is written `let x = value in body`, and a definition `x -> value`"
+            }
             None if self.expects(Token::In) => "a `let` is written `let x = value in body`",
             None if in_declaration && self.more_text_follows() => {
                 "a declaration goes on only over indented lines"

@@ -15,7 +15,8 @@ const OUT_OF_SCOPE: &str = "a variable of a `let` or `fn` is known only in its b
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Clause {
     Rule,
-    Goal,
+    /// With its condition, if it has just one.
+    Goal(Option<ExprId>),
 }
 
 #[derive(Clone, Copy)]
@@ -76,7 +77,8 @@ impl Resolver<'_, '_> {
         let is_meant = text.starts_with('_');
         let is_called = occurrences.iter().all(|occurrence| occurrence.is_called);
         let is_mentioned = occurrences.iter().any(|occurrence| occurrence.in_condition);
-        let is_shown = clause == Clause::Goal && home.is_none();
+        let is_whole_goal = clause == Clause::Goal(Some(occurrences[0].expr));
+        let is_shown = clause != Clause::Rule && home.is_none();
         if is_meant || is_mentioned {
             let in_body = occurrences.iter().find(|occurrence| !occurrence.in_condition);
             self.resolution.extra_variables.extend(in_body.map(|occurrence| occurrence.name));
@@ -98,6 +100,10 @@ impl Resolver<'_, '_> {
                     "so this calls an unbound logic variable, which is a run-time error",
                 );
             (warning, "define a function of this name".to_owned())
+        } else if is_whole_goal {
+            let warning = Diagnostic::warning(name.span, format!("there is no function `{text}`"))
+                .with_label(name.span, "so the goal is a logic variable, and asks for nothing");
+            (warning, "define a function of this name".to_owned())
         } else if occurrences.len() == 1 && !is_shown {
             let warning = Diagnostic::warning(
                 name.span,
@@ -116,7 +122,7 @@ impl Resolver<'_, '_> {
             occurrences.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Invalid));
         }
         problem.help = Some(match advice {
-            Some(advice) if problem.is_error() || is_called => advice,
+            Some(advice) if problem.is_error() || is_called || is_whole_goal => advice,
             Some(advice) => format!("{advice}\n{fallback}"),
             None if may_be_imported => return,
             None => fallback,

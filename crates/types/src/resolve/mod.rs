@@ -123,7 +123,8 @@ impl<'u, 'a> Resolver<'u, 'a> {
     /// Gives the variables that an answer shows, in order of first occurrence.
     pub fn goal(&mut self, conditions: &[ExprId]) -> Vec<LocalId> {
         let first = self.resolution.locals.next_idx();
-        self.clause(Clause::Goal, &[], conditions, None);
+        let only = conditions.first().copied().filter(|_| conditions.len() == 1);
+        self.clause(Clause::Goal(only), &[], conditions, None);
         let locals = &self.resolution.locals;
         let mut shown: Vec<_> = (first.index()..locals.len()).map(LocalId::new).collect();
         shown.retain(|&id| {

@@ -56,6 +56,8 @@ fn goals() {
         "length([1]) == size",
         "split([1]) == (head, tail)",
         "lenght([1]) == n",
+        "spilt",
+        "let y = 3",
         "X == 1",
         "x = 1",
         "split([1]) == p.",

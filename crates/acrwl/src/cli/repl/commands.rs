@@ -129,6 +129,7 @@ pub(super) fn documentation(program: &Program, name: &str) -> Result<String, Err
             );
         }
     }
+    entries.extend(super::notation::describe(name));
     if entries.is_empty() {
         let help =
             nearest(name, program.checked().names()).map(|near| format!("did you mean `{near}`?"));

@@ -3,6 +3,7 @@
 mod commands;
 mod editor;
 mod entries;
+mod notation;
 mod settings;
 mod workspace;
 

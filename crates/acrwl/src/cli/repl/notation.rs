@@ -1,0 +1,45 @@
+//! What `:doc` says of the operators and keywords, which have no declaration to show.
+
+/// The signs or words, how they are written, and what that means.
+const NOTATION: &[(&[&str], &str, &str)] = &[
+    (&["?"], "a ? b", "The values of `a` and those of `b`."),
+    (&["++"], "xs ++ ys", "Joins two lists. It also runs backwards."),
+    (&["&&", "||"], "a && b, a || b", "And, or. `b` is evaluated only if `a` does not decide."),
+    (&["+", "-", "*"], "a + b, a - b, a * b", "Arithmetic on integers of any size."),
+    (
+        &["==", "/="],
+        "a == b, a /= b",
+        "Equality modulo the axioms. It binds or constrains variables.",
+    ),
+    (
+        &["<", "<=", ">", ">="],
+        "a < b, a <= b, a > b, a >= b",
+        "The order of ground values of any type.",
+    ),
+    (
+        &["->", "<=="],
+        "f(patterns) -> body <== conditions",
+        "A rule. Every rule that matches applies.",
+    ),
+    (&["if"], "if c then a else b", "`a` where `c` is `True`, and `b` where it is `False`."),
+    (
+        &["let"],
+        "let pattern = e in body",
+        "Shares one value of `e`. It is lazy, and not recursive.",
+    ),
+    (&["fn"], "fn(patterns) -> body", "A function without a name."),
+    (&["values"], "values(e <== conditions)", "The set of all values of `e`."),
+    (&["axiom", "~"], "axiom Edge(x, y) ~ Edge(y, x)", "Makes two constructor terms equal."),
+    (&["det"], "det f : A -> B", "Promises that all ways to match a call give one value."),
+    (&["default"], "default f(patterns) -> body", "A rule that applies where no other does."),
+    (
+        &["handler"],
+        "handler h : T",
+        "Defines `h : List(T) -> Mset(T)` by Constraint Handling Rules.",
+    ),
+];
+
+pub(super) fn describe(word: &str) -> Option<String> {
+    let (_, form, meaning) = NOTATION.iter().find(|(words, ..)| words.contains(&word))?;
+    Some(format!("{form}\n  {meaning}"))
+}
