@@ -152,7 +152,9 @@ impl Deepening {
             bounds.picks = add(bounds.picks, self.stride);
         }
         if cutoffs.steps {
-            bounds.steps += if goes_deeper { bounds.steps / 4 } else { 2 * bounds.steps };
+            // Beside another bound it grows slowly, so that a loop does not keep the stride short.
+            let is_alone = !goes_deeper && !cutoffs.picks;
+            bounds.steps += if is_alone { 2 * bounds.steps } else { bounds.steps / 4 };
         }
         bounds
     }
