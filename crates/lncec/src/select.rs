@@ -35,6 +35,14 @@ fn needed(steps: impl IntoIterator<Item = Move>) -> Moves {
     steps.into_iter().map(|step| Alternative { step, is_redundant: false }).collect()
 }
 
+/// Moves the suspension of a variable, if it has one, to the front of the agenda.
+fn demand(goal: &mut Goal, variable: Node) -> bool {
+    let Some(expr) = goal.suspension(variable) else { return false };
+    goal.produce(&[variable]);
+    goal.agenda.push_front(Statement::approximates(expr, variable));
+    true
+}
+
 impl Calculus {
     /// May reorder the goal, which is no step of the calculus.
     pub fn select(&self, goal: &mut Goal) -> Result<Selection, Failure> {
@@ -42,6 +50,7 @@ impl Calculus {
             let statement = self.resolved(goal, first);
             self.check_conflict(statement)?;
             let moves = match statement.relation {
+                Relation::Approximates if self.demands_set(goal, statement) => None,
                 Relation::Approximates => Some(self.approximation_moves(statement)),
                 Relation::Joins | Relation::Differs => self.strict_moves(goal, statement)?,
             };
@@ -55,6 +64,24 @@ impl Calculus {
             }
         }
         Ok(Selection::QuasiSolved)
+    }
+
+    /// Puts the suspension of `x` before `x → {y | r}`. Imitating the pattern would make each use
+    /// of `x` as long as the form that this one needs, and `{a | x} == {b | x}` no nearer its end.
+    fn demands_set(&self, goal: &mut Goal, statement: Statement) -> bool {
+        let [expr, pattern] = statement.sides;
+        matches!(self.theory(self.arena.head(pattern)), Theory::Set(_))
+            && self.arena.is_variable(expr)
+            && demand(goal, goal.source(&self.arena, expr))
+    }
+
+    /// The variable that a set ends in, unless it has a suspension.
+    fn open_tail(&self, goal: &Goal, mut set: Node) -> Option<Node> {
+        while let Theory::Set(link) = self.theory(self.arena.head(set)) {
+            set = goal.resolve(&self.arena, self.arena.arguments(set)[link.positions().1]);
+        }
+        let tail = self.arena.is_variable(set).then(|| goal.source(&self.arena, set))?;
+        goal.suspension(tail).is_none().then_some(tail)
     }
 
     /// A statement `e → x` is on the agenda only if `x` is demanded or can take an input binding.
@@ -96,9 +123,7 @@ impl Calculus {
                 Head::Variable(_) => *source = goal.source(&self.arena, *source),
                 _ => continue,
             }
-            if let Some(expr) = goal.suspension(*source) {
-                goal.produce(&[*source]);
-                goal.agenda.push_front(Statement::approximates(expr, *source));
+            if demand(goal, *source) {
                 return Ok(None);
             }
         }
@@ -119,6 +144,12 @@ impl Calculus {
             [false, false] => {
                 let mut moves = self.constructor_moves(statement);
                 self.add_redundant_mutations(&mut moves, statement, 1);
+                // No plan is enough for `{a | r} == {b | r}`: what one side adds to `r`, the other
+                // gets too.
+                let [left, right] = statement.sides.map(|side| self.open_tail(goal, side));
+                if left.is_some() && left == right {
+                    moves.iter_mut().for_each(|alternative| alternative.is_redundant = false);
+                }
                 moves
             }
         }))

@@ -348,7 +348,8 @@ impl Generator {
         let &root = self.program.types[ty].constructors.last()?;
         let &[left, right] = &self.program.constructors[root].fields[..] else { return None };
         let join = |parts: [Expr; 2]| Expr::new(Kind::Construct(root), ty, parts.into());
-        self.fresh_left = self.fresh_left.max(1);
+        // Inside `values` there must be no new variable.
+        self.fresh_left = self.fresh_left.max(usize::from(!self.features.capsules));
         let first = self.open_term(if left == ty { right } else { left });
         let second = self.with_other_constants(&first);
         let end = self.term(ty, 0, 0);

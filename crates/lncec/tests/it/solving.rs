@@ -61,6 +61,7 @@ fn the_papers_infinite_examples_have_a_first_answer() {
             ("x == Wrap(x)", "x = Base"),
             ("Wrap(Wrap(Base)) == Base", "yes"),
             ("s == {1 | s}", "s = {1 | _1}"),
+            ("{1 | _s} == {2 | _s}", "yes"),
             ("(om ? 1) == r", "r = 1"),
         ],
     );
@@ -84,6 +85,8 @@ axiom Ring(x, y, z) ~ Ring(y, z, x)
         &[
             ("{[x, y]} == {[1, 2]}", "x = 1, y = 2; x = 2, y = 1"),
             ("{1 | s} == {1, 2}", "s = {1, 2}; s = {2}"),
+            ("let s = {1, 2} in {1 | s} == {2 | s}", "yes"),
+            ("let s = {1, 3} in {1 | s} == {2 | s}", "no"),
             ("m == {[1 | m]}", "no"),
             ("Edge(x, 1) == Edge(2, y)", "x = 2, y = 1"),
             (
