@@ -1,5 +1,7 @@
 //! Goals `∃u · S □ P □ E` (Definition 6.1), as persistent structures that branches share.
 
+use rustc_hash::FxHashSet;
+
 use crate::plans::PlanId;
 use crate::term::{Arena, Node};
 
@@ -141,20 +143,23 @@ impl Goal {
         self.agenda.iter().copied().chain(suspensions).chain(waiting).chain(constraints)
     }
 
-    /// The unbound variables of `root`, left to right, with repeats.
+    /// The unbound variables of `root`, left to right. It has all repeats only if the term is small,
+    /// since bindings can share a part exponentially often.
     pub fn variables<'a>(
         &'a self,
         arena: &'a Arena,
         root: Node,
     ) -> impl Iterator<Item = Node> + 'a {
-        let mut pending = vec![root];
+        const SMALL: usize = 256;
+        let (mut pending, mut count, mut seen) = (vec![root], 0, FxHashSet::default());
         std::iter::from_fn(move || {
             loop {
                 let node = self.resolve(arena, pending.pop()?);
+                count += 1;
                 if arena.is_variable(node) {
                     return Some(node);
                 }
-                if !arena.is_constant(node) {
+                if !arena.is_constant(node) && (count <= SMALL || seen.insert(node)) {
                     pending.extend(arena.arguments(node).iter().rev());
                 }
             }

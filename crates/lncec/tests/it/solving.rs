@@ -176,3 +176,13 @@ fn depth_first_search_takes_rules_in_order() {
     let lines: Vec<_> = std::iter::from_fn(|| search.next().ok()).collect();
     assert_eq!(lines, ["r = 3", "r = 1", "r = 2"]);
 }
+
+#[test]
+fn a_value_that_doubles_at_each_binding_is_not_spelled_out() {
+    let doublings: String =
+        (0..60).map(|n| format!("_x{} == Fork(_x{n}, _x{n}), ", n + 1)).collect();
+    let options = Options { variant: Variant::AppendixA, ..Options::default() };
+    let goal = format!("{doublings}done == 1");
+    let mut search = Search::new("data Tree = Leaf | Fork(Tree, Tree)", &goal, options).unwrap();
+    assert_eq!(search.next().as_deref(), Ok("done = 1"));
+}
