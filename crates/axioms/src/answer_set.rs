@@ -1,7 +1,10 @@
+use std::hash::BuildHasher;
+
 use acrwl_program::Answer;
 use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
-use crate::encoding::{decode, encode};
+use crate::encoding::{decode, encode, encode_plain};
 use crate::renaming::are_variants;
 use crate::{Canonicalizer, Theories};
 
@@ -10,6 +13,8 @@ pub struct AnswerSet {
     canonicalizer: Canonicalizer,
     /// For each answer, a hash that ignores renaming, and where it starts in `bytes`.
     seen: HashTable<(u64, usize)>,
+    /// The same for the plain answers, which need no canonical form.
+    seen_plain: HashTable<(u64, usize)>,
     bytes: Vec<u8>,
     is_exact: bool,
 }
@@ -17,7 +22,8 @@ pub struct AnswerSet {
 impl AnswerSet {
     pub fn new(theories: &Theories) -> Self {
         let canonicalizer = Canonicalizer::new(theories);
-        Self { canonicalizer, seen: HashTable::new(), bytes: Vec::new(), is_exact: true }
+        let (seen, seen_plain) = Default::default();
+        Self { canonicalizer, seen, seen_plain, bytes: Vec::new(), is_exact: true }
     }
 
     /// The answer as it prints, or `None` if it was seen before.
@@ -25,14 +31,20 @@ impl AnswerSet {
     /// Its terms are canonical, its unknowns are numbered from 0 by first occurrence, and its
     /// constraints are sorted and without repeats.
     pub fn insert(&mut self, raw: &Answer) -> Option<Answer> {
+        if let Some(is_new) = self.insert_plain(raw) {
+            return is_new.then(|| raw.clone());
+        }
         let canonicalizer = &mut self.canonicalizer;
         canonicalizer.make_room();
         let (root, is_exact) = canonicalizer.import_answer(raw);
         self.is_exact &= is_exact;
         let (numbered, hash) = canonicalizer.skeleton.number(&mut canonicalizer.store, root);
         let answer = canonicalizer.exporter.answer(&canonicalizer.store, numbered);
+        if let Some(is_new) = self.insert_plain(&answer) {
+            return is_new.then_some(answer);
+        }
 
-        let start = self.bytes.len();
+        let (canonicalizer, start) = (&mut self.canonicalizer, self.bytes.len());
         encode(&answer, &mut self.bytes);
         let is_same = |&(other_hash, other_start): &(u64, usize)| {
             other_hash == hash && {
@@ -51,6 +63,22 @@ impl AnswerSet {
         Some(answer)
     }
 
+    /// Whether the answer is new, if it is plain.
+    fn insert_plain(&mut self, answer: &Answer) -> Option<bool> {
+        let start = self.bytes.len();
+        let is_plain = encode_plain(answer, &self.canonicalizer.store.theories, &mut self.bytes);
+        let (earlier, own) = self.bytes.split_at(start);
+        let hash = FxBuildHasher.hash_one(own);
+        let is_same = |&(other, at): &(u64, usize)| other == hash && earlier[at..].starts_with(own);
+        let is_new = is_plain && self.seen_plain.find(hash, is_same).is_none();
+        if is_new {
+            self.seen_plain.insert_unique(hash, (hash, start), |&(hash, _)| hash);
+        } else {
+            self.bytes.truncate(start);
+        }
+        is_plain.then_some(is_new)
+    }
+
     /// Whether every answer so far had an exact canonical form. If not, two that were given as
     /// new may be equal modulo the axioms.
     pub fn is_exact(&self) -> bool {
@@ -58,15 +86,16 @@ impl AnswerSet {
     }
 
     pub fn len(&self) -> usize {
-        self.seen.len()
+        self.seen.len() + self.seen_plain.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.seen.is_empty()
+        self.len() == 0
     }
 
     /// An estimate of the bytes in use.
     pub fn memory(&self) -> usize {
-        self.bytes.capacity() + self.seen.allocation_size() + self.canonicalizer.memory()
+        let tables = self.seen.allocation_size() + self.seen_plain.allocation_size();
+        self.bytes.capacity() + tables + self.canonicalizer.memory()
     }
 }

@@ -2,6 +2,9 @@
 
 use acrwl_program::{Answer, ConstructorId, Disequality, FunctionId, Term, TermId, Unknown};
 use num_bigint::BigInt;
+use smallvec::SmallVec;
+
+use crate::{Theories, Theory};
 
 const UNKNOWN: u64 = 0;
 const INT: u64 = 1;
@@ -10,28 +13,14 @@ const CHAR: u64 = 3;
 const CONSTRUCT: u64 = 4;
 const CLOSURE: u64 = 5;
 const TAG_BITS: u32 = 3;
+const MOST_PLAIN_NODES: usize = 4096;
 
 /// Appends `answer` to `bytes`. No encoding is the start of another.
 pub(crate) fn encode(answer: &Answer, bytes: &mut Vec<u8>) {
-    let tagged = |tag: u64, value: u32| u64::from(value) << TAG_BITS | tag;
     write(bytes, answer.terms.len() as u64);
     for id in answer.terms.ids() {
         let term = answer.terms.get(id);
-        match term {
-            Term::Unknown(unknown) => write(bytes, tagged(UNKNOWN, unknown.raw())),
-            Term::Char(value) => write(bytes, tagged(CHAR, value.into())),
-            Term::Construct(constructor, _) => write(bytes, tagged(CONSTRUCT, constructor.raw())),
-            Term::Closure(function, _) => write(bytes, tagged(CLOSURE, function.raw())),
-            Term::Int(value) => {
-                write(bytes, INT);
-                write(bytes, ((value << 1) ^ (value >> 63)) as u64);
-            }
-            Term::BigInt(value) => {
-                let digits = value.to_signed_bytes_le();
-                write(bytes, (digits.len() as u64) << TAG_BITS | BIG_INT);
-                bytes.extend(digits);
-            }
-        }
+        write_root(bytes, term);
         if let Term::Construct(_, arguments) | Term::Closure(_, arguments) = term {
             write(bytes, arguments.len() as u64);
             for argument in arguments {
@@ -47,6 +36,43 @@ pub(crate) fn encode(answer: &Answer, bytes: &mut Vec<u8>) {
     for disequality in &answer.disequalities {
         write(bytes, disequality.left.raw().into());
         write(bytes, disequality.right.raw().into());
+    }
+}
+
+/// Appends an answer that equals no other but itself: a small one without unknowns, constraints or
+/// algebraic constructors. The bytes do not depend on what it shares. False for any other answer.
+pub(crate) fn encode_plain(answer: &Answer, theories: &Theories, bytes: &mut Vec<u8>) -> bool {
+    let mut pending = SmallVec::<[TermId; 32]>::from_slice(&answer.values);
+    for _ in 0..MOST_PLAIN_NODES {
+        let Some(id) = pending.pop() else { return answer.disequalities.is_empty() };
+        match answer.terms.get(id) {
+            Term::Unknown(_) | Term::Closure(..) => break,
+            Term::Construct(root, _) if theories.of(root) != Theory::Free => break,
+            term => {
+                write_root(bytes, term);
+                pending.extend_from_slice(term.arguments());
+            }
+        }
+    }
+    false
+}
+
+fn write_root(bytes: &mut Vec<u8>, term: Term<'_>) {
+    let tagged = |tag: u64, value: u32| u64::from(value) << TAG_BITS | tag;
+    match term {
+        Term::Unknown(unknown) => write(bytes, tagged(UNKNOWN, unknown.raw())),
+        Term::Char(value) => write(bytes, tagged(CHAR, value.into())),
+        Term::Construct(constructor, _) => write(bytes, tagged(CONSTRUCT, constructor.raw())),
+        Term::Closure(function, _) => write(bytes, tagged(CLOSURE, function.raw())),
+        Term::Int(value) => {
+            write(bytes, INT);
+            write(bytes, ((value << 1) ^ (value >> 63)) as u64);
+        }
+        Term::BigInt(value) => {
+            let digits = value.to_signed_bytes_le();
+            write(bytes, (digits.len() as u64) << TAG_BITS | BIG_INT);
+            bytes.extend(digits);
+        }
     }
 }
 

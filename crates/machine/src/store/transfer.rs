@@ -11,9 +11,10 @@ use crate::word::{Symbol, Word};
 
 /// Below this many nodes, looking for shared ones costs more than it saves.
 const SHARING_THRESHOLD: usize = 256;
+/// Most answers have fewer nodes, and then no vector has to grow.
+const USUAL_NODES: usize = 40;
 
 /// Copies evaluated values out of the heap.
-#[derive(Default)]
 pub struct Exporter {
     terms: Terms,
     variables: FxHashMap<Word, TermId>,
@@ -33,6 +34,18 @@ enum Step {
 pub enum Trust {
     Nothing,
     Canonical,
+}
+
+impl Default for Exporter {
+    fn default() -> Self {
+        Self {
+            terms: Terms::with_capacity(USUAL_NODES),
+            variables: FxHashMap::default(),
+            shared: FxHashMap::default(),
+            pending: Vec::with_capacity(USUAL_NODES),
+            done: Vec::with_capacity(USUAL_NODES),
+        }
+    }
 }
 
 impl Exporter {
@@ -71,16 +84,17 @@ impl Exporter {
             self.terms.add(Term::BigInt(&store.big_value(value)))
         } else if let Some(&term) = self.shared.get(&value) {
             term
+        } else if store.theory(value).is_packed() {
+            return self.open(value, &store.flatten(value.symbol(), value));
         } else {
-            let parts = if store.theory(value).is_packed() {
-                store.flatten(value.symbol(), value)
-            } else {
-                SmallVec::from_slice(store.fields(value))
-            };
-            self.pending.push(Step::Assemble(value, parts.len()));
-            return self.pending.extend(parts.into_iter().rev().map(Step::Visit));
+            return self.open(value, store.fields(value));
         };
         self.done.push(term);
+    }
+
+    fn open(&mut self, node: Word, parts: &[Word]) {
+        self.pending.push(Step::Assemble(node, parts.len()));
+        self.pending.extend(parts.iter().rev().map(|&part| Step::Visit(part)));
     }
 
     fn assemble(&mut self, store: &Store, node: Word, count: usize) {
