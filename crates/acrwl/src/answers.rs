@@ -69,7 +69,17 @@ impl Answers {
             Some(stop) => Turn::Stopped(stop),
             None => self.run(self.limits.next_slice(self.engine.slice(), progress.steps)),
         };
-        self.has_ended = matches!(turn, Turn::Exhausted | Turn::Stopped(_));
+        self.has_ended = match &turn {
+            Turn::Exhausted | Turn::Stopped(_) => true,
+            // Only `yes` again could follow `yes`. A trace or a drawing is to show the whole search.
+            Turn::Answer(Answer { canonical, .. }) => {
+                canonical.values.is_empty()
+                    && canonical.disequalities.is_empty()
+                    && !self.is_traced
+                    && matches!(*self.engine, Engine::Machine(_))
+            }
+            Turn::Trace(_) | Turn::Paused => false,
+        };
         turn
     }
 
