@@ -40,6 +40,7 @@ class Suite:
                              swipl=swipl("numlist(1, 20, L), reverse(L, M), aggregate_all(count, psort(M, 0, _), R)")),
             "half": work(15000, acrwl=solve("int(half(nat(30000)))"),
                          swipl=swipl("nat(30000, N), add(X, X, N), int(X, R)")),
+            "zebra": work(300, acrwl=count("zebra(300) == r"), swipl=swipl("aggregate_all(count, zebra(300, _), R)")),
             "walk": work(300000, acrwl=solve("walk(0, links(300000), 0)"),
                          maude=reduce("walk(0, links(0, 300000, none), 0)")),
             "unify": work(41503, acrwl=count("Mix(a, Mix(b, Mix(c, d))) == Mix(e, Mix(f, Mix(g, h)))", "soup.acrwl"),

@@ -60,3 +60,18 @@ descend(N, _, Kept, N) :- sum_list(Kept, S), S < 0.
 residues(I, Set) :- findall(R, (member(K, [1, 2, 3]), R is I * K mod 4), Rs), sort(Rs, Set).
 capsules(N, Total, R) :- ( N =:= 0 -> R = Total
   ; residues(N, Set), length(Set, C), Next is Total + C, M is N - 1, capsules(M, Next, R) ).
+
+among(X, [X|_]).
+among(X, [_|Ys]) :- among(X, Ys).
+right_of(A, B, [B, A|_]).
+right_of(A, B, [_|Ys]) :- right_of(A, B, Ys).
+beside(A, B, Ys) :- right_of(A, B, Ys) ; right_of(B, A, Ys).
+zebra(N, K) :- between(1, N, K),
+    Hs = [house(_, 1, _, _, _), _, house(_, _, _, 1, _), _, _],
+    among(house(1, 2, _, _, _), Hs), among(house(_, 3, 1, _, _), Hs), among(house(2, _, _, 2, _), Hs),
+    among(house(_, 4, _, 3, _), Hs), right_of(house(2, _, _, _, _), house(3, _, _, _, _), Hs),
+    among(house(_, _, 2, _, 1), Hs), among(house(4, _, _, _, 2), Hs),
+    beside(house(_, _, _, _, 3), house(_, _, 3, _, _), Hs), beside(house(_, _, _, _, 2), house(_, _, 4, _, _), Hs),
+    among(house(_, _, _, 4, 4), Hs), among(house(_, 5, _, _, 5), Hs),
+    beside(house(_, 1, _, _, _), house(5, _, _, _, _), Hs),
+    among(house(_, _, 5, _, _), Hs), among(house(_, _, _, 5, _), Hs).

@@ -162,6 +162,21 @@ impl Machine {
         RESUMERS[kind.as_count()](self, record)
     }
 
+    /// Takes the next task from the agenda if it is of this kind, and no pause is due.
+    #[inline]
+    pub fn take_next<T: Task>(&mut self) -> Option<T> {
+        let (agenda, store) = (self.get(AGENDA), &self.store);
+        if agenda == Word::NOTHING || store.top > store.limit || self.fuel <= 0 {
+            return None;
+        }
+        let record = store.items(agenda);
+        let (kind, rest) = (record[0].as_count(), record[1]);
+        let task = (kind == T::KIND as usize).then(|| T::load(&record[2..]))?;
+        self.set(AGENDA, rest);
+        self.fuel -= 1;
+        Some(task)
+    }
+
     /// Runs a task as the last thing that the current one does.
     #[inline]
     pub fn perform(&mut self, mut task: impl Task) -> Step {

@@ -57,17 +57,27 @@ impl Task for Normalize {
 
 impl Task for Seal {
     fn run(&mut self, machine: &mut Machine) -> Step {
-        let mut visit = Visit { node: self.node, field: self.field, is_inner: self.is_inner };
-        if self.has_outcome {
-            machine.store.accept(&mut visit, machine.get(SCRATCH));
+        loop {
+            let mut visit = Visit { node: self.node, field: self.field, is_inner: self.is_inner };
+            if self.has_outcome {
+                machine.store.accept(&mut visit, machine.get(SCRATCH));
+            }
+            let sealed = match machine.store.conclude(visit) {
+                Some(sealed) => sealed,
+                None => {
+                    machine.visits.clear();
+                    machine.visits.push(visit);
+                    match machine.store.seal(&mut machine.visits, Effort::Complete) {
+                        Sealed::Done(sealed) => sealed,
+                        Sealed::Stopped(cell) => return machine.go_on_sealing_after(cell),
+                    }
+                }
+            };
+            machine.set(SCRATCH, sealed);
+            // A search comes back to the same parents once for each of its solutions.
+            let Some(parent) = machine.take_next() else { return Ok(()) };
+            *self = parent;
         }
-        machine.visits.clear();
-        machine.visits.push(visit);
-        match machine.store.seal(&mut machine.visits, Effort::Complete) {
-            Sealed::Done(sealed) => machine.set(SCRATCH, sealed),
-            Sealed::Stopped(cell) => machine.go_on_sealing_after(cell)?,
-        }
-        Ok(())
     }
 }
 

@@ -71,9 +71,8 @@ impl Store {
         let mut room = if effort == Effort::Brief { BRIEF_NODES } else { usize::MAX };
         loop {
             let visit = visits.last_mut().expect("there is a node to seal");
-            let Visit { node, field, is_inner } = *visit;
-            if field == self.arity(node) {
-                let sealed = if is_inner { node } else { self.finish(node) };
+            let Visit { node, field, .. } = *visit;
+            if let Some(sealed) = self.conclude(*visit) {
                 visits.pop();
                 let Some(parent) = visits.last_mut() else { return Sealed::Done(sealed) };
                 self.accept(parent, sealed);
@@ -97,6 +96,12 @@ impl Store {
                 self.work += 1;
             }
         }
+    }
+
+    /// The outcome for a node, if all its fields are sealed.
+    #[inline]
+    pub fn conclude(&mut self, Visit { node, field, is_inner }: Visit) -> Option<Word> {
+        (field == self.arity(node)).then(|| if is_inner { node } else { self.finish(node) })
     }
 
     /// Takes the outcome for the current field of `parent`.
