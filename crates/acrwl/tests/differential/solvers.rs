@@ -20,6 +20,8 @@ const STEPS_FOR_AN_ANSWER: u64 = 100_000_000;
 /// A depth-first search that is lost would take gigabytes in that many steps.
 const MOST_MEMORY: usize = 1 << 29;
 const ANSWER_LIMIT: usize = 60;
+/// In characters. Answers can double in size each time, and the oracles recurse on them.
+const LONGEST_ANSWER: usize = 2000;
 
 pub struct Run {
     pub name: &'static str,
@@ -47,8 +49,13 @@ impl Run {
         self.ending == Ending::Exhausted
     }
 
+    fn wants_more(&self) -> bool {
+        self.lines.len() < ANSWER_LIMIT
+            && self.lines.last().is_none_or(|line| line.len() < LONGEST_ANSWER)
+    }
+
     fn cut_off(&self) -> Ending {
-        if self.lines.len() < ANSWER_LIMIT { Ending::OutOfSteps } else { Ending::EnoughAnswers }
+        if self.wants_more() { Ending::OutOfSteps } else { Ending::EnoughAnswers }
     }
 }
 
@@ -122,7 +129,7 @@ impl Solvers {
         let mut solver = machine::Solver::new(program, Arc::clone(&self.theories), goal, options);
         let mut seen = AnswerSet::new(&self.theories);
         let budget = |run: &Run| if run.lines.is_empty() { steps } else { steps.min(STEPS_TO_END) };
-        while solver.statistics().steps < budget(run) && run.lines.len() < ANSWER_LIMIT {
+        while solver.statistics().steps < budget(run) && run.wants_more() {
             match solver.run(1) {
                 machine::Event::Answer(raw) => {
                     run.lines.extend(seen.insert(&raw).map(|new| program.show_answer(goal, &new)));
@@ -141,7 +148,7 @@ impl Solvers {
         let Ok(mut solver) = Solver::new(program, &self.theories, goal, options) else {
             return Ending::Refused;
         };
-        while solver.statistics().steps < CALCULUS_STEPS && run.lines.len() < ANSWER_LIMIT {
+        while solver.statistics().steps < CALCULUS_STEPS && run.wants_more() {
             match solver.run(CALCULUS_STEPS / 10) {
                 Event::Answer(answer) => run.lines.push(program.show_answer(goal, &answer)),
                 Event::Paused => {}
