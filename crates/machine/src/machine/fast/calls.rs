@@ -225,6 +225,8 @@ impl Registers<'_> {
         self.frame = stack.ahead(chain.caller());
         self.jump(link.pc());
         if chain.caller() < frozen {
+            // Each alternative returns through these frames again, and no call pays for that.
+            self.fuel -= 1;
             let copy = stack.ahead(frozen);
             self.frame.copy_few::<4>(copy, self.place.get().extent.into());
             self.frame = copy;
