@@ -34,13 +34,6 @@ impl Program {
     pub fn write<'a, T: Printable<'a>>(&'a self, out: &mut String, tree: T) {
         Printer::new(self, out).write(tree);
     }
-
-    /// Like [`Program::write`], in parentheses if `tree` has an operator at its root.
-    pub fn write_operand<'a, T: Printable<'a>>(&'a self, out: &mut String, tree: T) {
-        let mut printer = Printer::new(self, out);
-        printer.push_operand(tree);
-        printer.flush();
-    }
 }
 
 pub(crate) struct Printer<'a, 'out, T> {
