@@ -49,6 +49,9 @@ pub struct Store {
     pub taint: Taint,
     /// How often this branch has decided something about an old cell.
     pub decisions: u32,
+    /// Sealing pauses after this many nodes of nests, since a nest with shared parts can have
+    /// exponentially many operands. It doubles each time, so that a second attempt gets further.
+    nest_patience: usize,
     /// Whether choices may be dropped as needless, which takes seeing every decision.
     pub has_commits: bool,
     /// Set by a comparison that met a function.
@@ -73,6 +76,7 @@ impl Store {
             floor: 0,
             taint: Taint::NONE,
             decisions: 0,
+            nest_patience: 1 << 16,
             has_commits: false,
             compared_functions: false,
             work: 0,

@@ -67,8 +67,8 @@ impl LoadedHandler {
             let mut places = |joins: &Vec<Vec<Formula>>| {
                 joins.iter().map(|join| join.iter().map(&mut place).collect()).collect()
             };
+            shape.cases = rule.cases.iter().map(&mut places).collect();
             shape.joins = places(&rule.joins);
-            shape.cases = rule.cases.iter().map(places).collect();
             shapes.push(shape);
 
             let (mut by_head, mut others) = (vec![Vec::new(); rule.heads.len()], Vec::new());

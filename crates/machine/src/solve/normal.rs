@@ -168,13 +168,13 @@ impl Machine {
         }
     }
 
-    /// Moves the visits to the agenda, and evaluates the suspension at which they stopped.
+    /// Moves the visits to the agenda, and evaluates the suspension at which they stopped, if any.
     pub fn go_on_sealing_after(&mut self, cell: Word) -> Step {
         let count = self.visits.len();
         for index in 0..count {
             let Visit { node, field, is_inner } = self.visits[index];
             self.push(Seal { node, field, is_inner, has_outcome: index + 1 < count });
         }
-        self.evaluate(cell, SCRATCH)
+        if cell.is_cell() { self.evaluate(cell, SCRATCH) } else { Ok(()) }
     }
 }

@@ -12,7 +12,7 @@ pub(super) const GLANCE_DEPTH: usize = 6;
 /// How many open nodes a search for a suspension looks at.
 const GLANCE_NODES: usize = 48;
 /// A walk that is longer than this remembers its nodes, since they may be shared.
-const SHARING_THRESHOLD: usize = 1024;
+pub(super) const SHARING_THRESHOLD: usize = 1024;
 
 /// Where a variable stands in a term.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,10 +6,12 @@
 
 use acrwl_axioms::Theory;
 use acrwl_program::Terms;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Store;
 use super::collection::Words;
+use super::pattern::SHARING_THRESHOLD;
 use super::transfer::{Exporter, Trust};
 use crate::symbols::Kind;
 use crate::word::{Symbol, Word};
@@ -41,7 +43,7 @@ pub type Visits = SmallVec<[Visit; 8]>;
 pub enum Sealed {
     /// Ground, unless it has a variable or no canonical form was found.
     Done(Word),
-    /// At this suspension, or at whatever else the effort did not cover.
+    /// At this suspension, at whatever else the effort did not cover, or for a pause.
     Stopped(Word),
 }
 
@@ -68,11 +70,16 @@ impl Store {
 
     /// Works off `visits`, innermost last. If it stops, they are what is left to do.
     pub fn seal(&mut self, visits: &mut Visits, effort: Effort) -> Sealed {
-        let mut room = if effort == Effort::Brief { BRIEF_NODES } else { usize::MAX };
+        let room = if effort == Effort::Brief { BRIEF_NODES } else { usize::MAX };
+        let (mut entered, mut nested) = (0, 0);
+        let mut still_open = FxHashSet::default();
         loop {
             let visit = visits.last_mut().expect("there is a node to seal");
-            let Visit { node, field, .. } = *visit;
+            let Visit { node, field, is_inner } = *visit;
             if let Some(sealed) = self.conclude(*visit) {
+                if entered > SHARING_THRESHOLD && !sealed.is_ground() && !is_inner {
+                    still_open.insert(node);
+                }
                 visits.pop();
                 let Some(parent) = visits.last_mut() else { return Sealed::Done(sealed) };
                 self.accept(parent, sealed);
@@ -85,14 +92,19 @@ impl Store {
                     self.improve_field(node, field, value);
                 }
                 visit.field += 1;
-            } else if effort == Effort::Complete && self.is_variable(value) {
+            } else if effort == Effort::Complete
+                && (self.is_variable(value) || still_open.contains(&value))
+            {
                 visit.field += 1;
-            } else if value.is_cell() || value == Word::WILDCARD || room == 0 {
+            } else if value.is_cell() || value == Word::WILDCARD || entered == room {
+                return Sealed::Stopped(value);
+            } else if effort == Effort::Complete && nested > self.nest_patience {
+                self.nest_patience *= 2;
                 return Sealed::Stopped(value);
             } else {
                 let is_inner = self.continues_nest(node, field, value);
                 visits.push(Visit { node: value, field: 0, is_inner });
-                room -= 1;
+                (entered, nested) = (entered + 1, nested + usize::from(is_inner));
                 self.work += 1;
             }
         }
