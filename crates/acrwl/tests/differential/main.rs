@@ -67,8 +67,11 @@ fn all_solvers_agree_on_generated_cases() {
     }
     assert_eq!(reports, 0, "the solvers disagree");
     // A generator or a budget that decides little would pass without showing anything.
-    assert!(2 * tally.count("decided") > tally.count("cases"));
-    assert!(4 * tally.count("decided, with answers") > tally.count("cases"));
+    // A few cases are run only to look at one seed.
+    if tally.count("cases") >= 100 {
+        assert!(2 * tally.count("decided") > tally.count("cases"));
+        assert!(4 * tally.count("decided, with answers") > tally.count("cases"));
+    }
 }
 
 /// The smallest case that shows the same kind of disagreement, with what each solver said.
