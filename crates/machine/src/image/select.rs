@@ -37,10 +37,31 @@ pub(super) fn select(image: &mut Image) {
         });
     }
     for index in 1..lines.len() {
+        if let Some(fused) = relink(&lines[index - 1].op, &lines[index].op) {
+            lines[index - 1].op = fused;
+        }
         lines[index - 1].runner = runner(&lines[index - 1].op, &lines[index].op);
     }
     image.lines.extend(lines);
     image.tables = tables;
+}
+
+fn relink(op: &Op, next: &Op) -> Option<Op> {
+    let &Op::Match2 { subject, fields: fields @ [element, rest], head, mismatch } = op else {
+        return None;
+    };
+    let &Op::ReturnCons2 { first, arguments, head: built, state } = next else { return None };
+    let is_other = |slot| !fields.contains(&slot);
+    match arguments {
+        _ if first != element || element == rest || built != head.opened() => None,
+        [own, other] if own == rest && is_other(other) => {
+            Some(Op::RelinkFirst { subject, other, head, mismatch, state })
+        }
+        [other, own] if own == rest && is_other(other) => {
+            Some(Op::RelinkSecond { subject, other, head, mismatch, state })
+        }
+        _ => None,
+    }
 }
 
 struct Selector<'a> {

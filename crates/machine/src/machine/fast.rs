@@ -11,6 +11,7 @@ mod values;
 
 use self::calls::{Resolve, Update};
 pub use self::operations::runner;
+use self::values::Equate;
 use super::Machine;
 use crate::image::{Line, Op, Slot};
 use crate::memory::{Cursor, Place};
@@ -27,10 +28,11 @@ pub enum Flow {
     Jumped,
     /// It has done nothing, or the fuel is used up.
     Stop,
-    /// These two go on in a function of their own, with the machine's `operand`, so that the common
+    /// These go on in a function of their own, the first two with the machine's `operand`, so that the common
     /// case needs few registers.
     Resolve,
     Update,
+    Equate,
 }
 
 struct Registers<'a> {
@@ -94,6 +96,7 @@ fn run_line<T: Operation>(
         Flow::Stop => return stop(machine, place, frame, heap, top, fuel),
         Flow::Resolve => return run_line::<Resolve>(machine, place, frame, heap, top, fuel),
         Flow::Update => return run_line::<Update>(machine, place, frame, heap, top, fuel),
+        Flow::Equate => return run_line::<Equate>(machine, place, frame, heap, top, fuel),
     };
     if cfg!(tail_calls) {
         return (place.get().runner)(machine, place, frame, heap, top, fuel);

@@ -23,12 +23,12 @@ pub enum Plainly {
 
 impl Store {
     /// What it binds stays bound, also if it gives up.
-    #[inline]
+    #[inline(never)]
     pub fn unify_plainly(&mut self, left: Word, right: Word) -> Plainly {
         self.walk_pair::<true>(left, right, &mut { MOST_NODES })
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn compare_plainly(&mut self, left: Word, right: Word) -> Plainly {
         self.walk_pair::<false>(left, right, &mut { MOST_NODES })
     }
@@ -60,11 +60,11 @@ impl Store {
         right: Word,
         room: &mut u32,
     ) -> Plainly {
-        if !self.is_plain_node(left) || !self.is_plain_node(right) || *room == 0 {
+        if !self.is_plain_node(left) || *room == 0 {
             return Plainly::Undecided;
         }
         if left.symbol() != right.symbol() {
-            return Plainly::Apart;
+            return if self.is_plain_node(right) { Plainly::Apart } else { Plainly::Undecided };
         }
         *room -= 1;
         let mut outcome = Plainly::Equal;

@@ -205,6 +205,32 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
+    pub(super) fn relink(
+        &mut self,
+        subject: Slot,
+        head: Head,
+        mismatch: Pc,
+        state: State,
+        arguments: impl FnOnce(&Self, Word) -> [Word; 2],
+    ) -> Flow {
+        let link = self.get(subject);
+        if !link.has_head(head) {
+            return self.mismatch(subject, mismatch);
+        }
+        if self.needs_collection() {
+            return Flow::Stop;
+        }
+        let (fields, node) = (self.heap.ahead(link.address()), self.top);
+        let [first, second] = arguments(self, fields.get_alone(1));
+        let words = [fields.get_alone(0), Word::cell(node + 2), state.0, first, second];
+        for (index, word) in words.into_iter().enumerate() {
+            self.heap.set(node + index, word);
+        }
+        self.top += words.len();
+        self.leave(head.opened().at(node))
+    }
+
+    #[inline(always)]
     pub(super) fn leave(&mut self, value: Word) -> Flow {
         let (link, chain) = (Link(self.frame.get(0)), Chain(self.frame.get(1)));
         if chain.cell() != 0 {

@@ -94,6 +94,10 @@ operations! { r;
     Match3 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
     Match4 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
     Match5 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
+    RelinkFirst { subject, other, head, mismatch, state } =>
+        r.relink(subject, head, mismatch, state, |r, rest| [rest, r.get(other)]),
+    RelinkSecond { subject, other, head, mismatch, state } =>
+        r.relink(subject, head, mismatch, state, |r, rest| [r.get(other), rest]),
     MatchRoot { subject, head, mismatch } => r.test(subject, head, &[], mismatch),
     Switch { subject, table } => r.switch(subject, table),
     Unpack { subject, ref fields } => match r.get(subject) {
@@ -121,8 +125,12 @@ operations! { r;
         r.compare(operands, otherwise, |a, b| (a < b) == expected),
     Greater { operands, expected, otherwise } =>
         r.compare(operands, otherwise, |a, b| (a > b) == expected),
-    Equal { operands, expected, otherwise } => r.equal(operands, expected, otherwise),
-    Unify { operands } => r.equal(operands, true, Pc::FAIL),
+    Equal { operands, expected, otherwise } => match r.equal(operands, expected, otherwise) {
+        Some(flow) => flow,
+        None if r.read(&operands).iter().any(|side| side.is_cell()) => r.resolve_operands(operands),
+        None => Flow::Equate,
+    },
+    Unify { operands } => r.equal(operands, true, Pc::FAIL).unwrap_or(Flow::Equate),
 
     Try { alternative } => r.try_first(alternative),
     Retry { alternative } => r.delegate_line(|machine| machine.retry(alternative)),

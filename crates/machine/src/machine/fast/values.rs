@@ -1,8 +1,42 @@
 //! Building, matching, arithmetic and comparison.
 
-use super::{Flow, Registers};
-use crate::image::Slot;
+use super::{Flow, Operation, Registers};
+use crate::image::{Op, Slot};
+use crate::solve::Plainly;
 use crate::word::{Head, Pc, State, Word};
+
+/// Goes on with an `Equal` or a `Unify` whose operands have parts or are variables.
+pub(super) struct Equate;
+
+impl Operation for Equate {
+    #[inline(always)]
+    fn run(registers: &mut Registers<'_>) -> Flow {
+        let place = registers.place;
+        let (operands, expected, otherwise) = match place.get().op {
+            Op::Equal { operands, expected, otherwise } => (operands, expected, otherwise),
+            Op::Unify { operands } => (operands, true, Pc::FAIL),
+            _ => return Flow::Stop,
+        };
+        let (sides @ [left, right], store) =
+            (registers.read(&operands), &mut registers.machine.store);
+        for (side, slot) in sides.into_iter().zip(operands) {
+            if side.is_cell() && !store.is_variable(side) {
+                return registers.resolve_operands([slot, slot]);
+            }
+        }
+        let outcome = match place.get().op {
+            Op::Unify { .. } => store.unify_plainly(left, right),
+            _ => store.compare_plainly(left, right),
+        };
+        registers.fuel -= std::mem::take(&mut store.work) as i64;
+        match outcome {
+            Plainly::Equal => registers.go_on_if(expected, otherwise),
+            Plainly::Apart => registers.go_on_if(!expected, otherwise),
+            Plainly::Open => registers.jump(place.get().miss),
+            Plainly::Undecided => Flow::Stop,
+        }
+    }
+}
 
 impl Registers<'_> {
     /// Copies the slots to the heap, `gap` words above its top.
@@ -126,19 +160,21 @@ impl Registers<'_> {
         }
     }
 
+    /// Nothing unless the two words decide it.
     #[inline(always)]
-    pub(super) fn equal(&mut self, operands: [Slot; 2], expected: bool, otherwise: Pc) -> Flow {
+    pub(super) fn equal(
+        &mut self,
+        operands: [Slot; 2],
+        expected: bool,
+        otherwise: Pc,
+    ) -> Option<Flow> {
         let [left, right] = self.read(&operands);
         let is_decided = left.are_ints(right)
             || (left.is_ground()
                 && right.is_ground()
                 && (left.is_simple() || left.head() != right.head())
                 && !self.machine.store.is_closure(left));
-        if is_decided {
-            self.go_on_if((left == right) == expected, otherwise)
-        } else {
-            self.resolve_operands(operands)
-        }
+        if is_decided { Some(self.go_on_if((left == right) == expected, otherwise)) } else { None }
     }
 }
 
