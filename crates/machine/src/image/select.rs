@@ -51,7 +51,7 @@ fn relink(op: &Op, next: &Op) -> Option<Op> {
         return None;
     };
     let &Op::ReturnCons2 { first, arguments, head: built, state } = next else { return None };
-    let is_other = |slot| !fields.contains(&slot);
+    let is_other = |slot| slot != subject && !fields.contains(&slot);
     match arguments {
         _ if first != element || element == rest || built != head.opened() => None,
         [own, other] if own == rest && is_other(other) => {

@@ -60,6 +60,12 @@ impl Link {
         usize::from((self.0.0 >> 16) as Slot)
     }
 
+    /// Whether both return to one line and one slot.
+    #[inline(always)]
+    pub(super) fn leads_as(self, other: Self) -> bool {
+        (self.0.0 ^ other.0.0) >> 16 == 0
+    }
+
     /// The line that made the frame.
     pub(super) fn origin(self) -> Pc {
         if self.0.0 & Self::RESTARTS == 0 { self.pc().previous() } else { self.pc() }

@@ -35,10 +35,6 @@ impl Operation for Update {
     fn run(registers: &mut Registers<'_>) -> Flow {
         let (link, chain) = (Link(registers.frame.get(0)), Chain(registers.frame.get(1)));
         let (value, store) = (registers.machine.operand, &mut registers.machine.store);
-        if store.trail.len() == store.trail.capacity() {
-            // The value is made a second time, which does no harm.
-            return Flow::Stop;
-        }
         store.top = registers.top;
         store.update(chain.cell(), value, link.outer_taint());
         registers.resume(link, chain, value)
@@ -204,30 +200,55 @@ impl Registers<'_> {
         self.leave(head.at(node))
     }
 
+    /// In `(a ++ b) ++ c` the caller waits at this same line for the cell that is returned. So it
+    /// goes on through such callers with the element in a register, and thaws none of their frames.
     #[inline(always)]
     pub(super) fn relink(
         &mut self,
-        subject: Slot,
+        [subject, other]: [Slot; 2],
         head: Head,
         mismatch: Pc,
         state: State,
-        arguments: impl FnOnce(&Self, Word) -> [Word; 2],
+        arguments: impl Fn(Word, Word) -> [Word; 2],
     ) -> Flow {
-        let link = self.get(subject);
-        if !link.has_head(head) {
+        let matched = self.get(subject);
+        if !matched.has_head(head) {
             return self.mismatch(subject, mismatch);
         }
         if self.needs_collection() {
             return Flow::Stop;
         }
-        let (fields, node) = (self.heap.ahead(link.address()), self.top);
-        let [first, second] = arguments(self, fields.get_alone(1));
-        let words = [fields.get_alone(0), Word::cell(node + 2), state.0, first, second];
-        for (index, word) in words.into_iter().enumerate() {
-            self.heap.set(node + index, word);
+        let fields = self.heap.ahead(matched.address());
+        let (element, mut rest) = (fields.get_alone(0), fields.get_alone(1));
+        let waits_here = Link::to(self.place.get().pc, subject);
+        let mut frame = self.frame;
+        loop {
+            let (node, [first, second]) = (self.top, arguments(rest, frame.get(other.into())));
+            rest = Word::cell(node + 2);
+            for (index, word) in [element, rest, state.0, first, second].into_iter().enumerate() {
+                self.heap.set(node + index, word);
+            }
+            self.top += 5;
+            let (value, link, chain) =
+                (head.opened().at(node), Link(frame.get(0)), Chain(frame.get(1)));
+            if !link.leads_as(waits_here) || self.needs_collection() {
+                self.frame = frame;
+                return self.leave(value);
+            }
+            let store = &self.machine.store;
+            match store.plain_update(chain.cell(), link.outer_taint()) {
+                Some(updated) if chain.cell() != 0 => {
+                    self.heap.set(chain.cell(), updated.0);
+                    self.heap.set(chain.cell() + 1, value);
+                }
+                _ => {
+                    self.frame = frame;
+                    return self.leave(value);
+                }
+            }
+            frame = self.machine.stack.cursor().ahead(chain.caller());
+            self.fuel -= 1;
         }
-        self.top += words.len();
-        self.leave(head.opened().at(node))
     }
 
     #[inline(always)]

@@ -95,9 +95,9 @@ operations! { r;
     Match4 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
     Match5 { subject, ref fields, head, mismatch } => r.test(subject, head, fields, mismatch),
     RelinkFirst { subject, other, head, mismatch, state } =>
-        r.relink(subject, head, mismatch, state, |r, rest| [rest, r.get(other)]),
+        r.relink([subject, other], head, mismatch, state, |rest, other| [rest, other]),
     RelinkSecond { subject, other, head, mismatch, state } =>
-        r.relink(subject, head, mismatch, state, |r, rest| [r.get(other), rest]),
+        r.relink([subject, other], head, mismatch, state, |rest, other| [other, rest]),
     MatchRoot { subject, head, mismatch } => r.test(subject, head, &[], mismatch),
     Switch { subject, table } => r.switch(subject, table),
     Unpack { subject, ref fields } => match r.get(subject) {
