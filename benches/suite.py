@@ -89,7 +89,7 @@ class Suite:
             "handler_wire": (100000, call("wire")),
             "handler_paths": (100000, call("relaxed", lambda n: n // 3 * 4)),
             "handler_sort": (100000, call("inPlace")),
-            "chr_union_find": (30000, lambda n: Job(expected=n // 2, **self.chr("chr_union_find", n))),
+            "chr_union_find": (100000, lambda n: Job(expected=n // 2, **self.chr("chr_union_find", n))),
             "check": (10000, self.check),
         }
 
