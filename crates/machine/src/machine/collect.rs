@@ -11,6 +11,8 @@ const WORD: usize = size_of::<Word>();
 const LEAST_ROOM: usize = 1 << 19;
 /// Up to this, room is cheap enough to make collections rare.
 const AMPLE_ROOM: usize = 1 << 22;
+/// Up to this, it is still cheaper than marking a large heap often.
+const LARGE_ROOM: usize = 1 << 24;
 /// An address has 32 bits, and a task may allocate far past the limit.
 const MOST_WORDS: usize = 3 << 30;
 
@@ -101,7 +103,9 @@ impl Machine {
             .min(MOST_WORDS);
         let traced = self.store.top - self.image.fixed.len() + self.frame + self.choices.len() * 8;
         let available = allowed.saturating_sub(self.store.top);
-        let wanted = (traced * 3 / 2).max((traced * 8).clamp(LEAST_ROOM, AMPLE_ROOM));
+        let wanted = (traced * 3 / 2)
+            .max((traced * 4).min(LARGE_ROOM))
+            .max((traced * 8).clamp(LEAST_ROOM, AMPLE_ROOM));
         self.set_room(wanted.min(available / 4 * 3));
         available > traced / 8 && self.frame < MOST_WORDS
     }
