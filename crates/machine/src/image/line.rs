@@ -84,12 +84,12 @@ pub enum Op {
     Match3 { subject: Slot, fields: [Slot; 3], head: Head, mismatch: Pc },
     Match4 { subject: Slot, fields: [Slot; 4], head: Head, mismatch: Pc },
     Match5 { subject: Slot, fields: [Slot; 5], head: Head, mismatch: Pc },
-    /// An algebraic constructor, whose fields mean nothing by themselves.
     /// A `Match2` whose first field goes into the `ReturnCons2` after it, and whose second is the
     /// first argument of the suspension, as in `append`. The fields never pass through slots.
     RelinkFirst { subject: Slot, other: Slot, head: Head, mismatch: Pc, state: State },
     /// The same, with the second field as the second argument.
     RelinkSecond { subject: Slot, other: Slot, head: Head, mismatch: Pc, state: State },
+    /// An algebraic constructor, whose fields mean nothing by themselves.
     MatchRoot { subject: Slot, head: Head, mismatch: Pc },
     Switch { subject: Slot, table: u32 },
     Unpack { subject: Slot, fields: Few },

@@ -94,12 +94,10 @@ impl Machine {
         };
         spent.steps += steps;
         if spent.steps > bounds.steps {
-            self.choices.truncate(self.height_outside_jobs());
+            self.backtrack_to(self.height_outside_jobs());
             self.jobs.clear();
             (self.bounds, self.cutoffs.steps) = (bounds, true);
             self.last_cutoff = self.choices_made;
-            self.refresh_from_newest_choice();
-            self.backtrack();
         }
     }
 
@@ -153,6 +151,13 @@ impl Machine {
         (self.frame, self.pc) = (choice.frame as usize, choice.alternative);
     }
 
+    /// The same for the newest of the first `height` choices. The others are given up.
+    pub(super) fn backtrack_to(&mut self, height: usize) {
+        self.choices.truncate(height);
+        self.refresh_from_newest_choice();
+        self.backtrack();
+    }
+
     /// For an alternative that has another after it.
     #[inline(always)]
     pub(super) fn retry(&mut self, alternative: Pc) {
@@ -186,7 +191,7 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn refresh_from_newest_choice(&mut self) {
+    fn refresh_from_newest_choice(&mut self) {
         let Choice { frozen, heap, .. } = *self.newest_choice();
         self.frozen = frozen as usize;
         self.store.set_choice_top(heap as usize);
@@ -201,10 +206,8 @@ impl Machine {
 
     /// Searches again from the remembered state. What was computed once for all branches stays.
     pub fn restart(&mut self, bounds: Spent) {
-        self.choices.truncate(1);
+        self.backtrack_to(1);
         self.jobs.clear();
-        self.refresh_from_newest_choice();
-        self.backtrack();
         (self.bounds, self.cutoffs) = (bounds, super::Cutoffs::default());
         self.spent.steps = 0;
         self.leave(Word::ZERO);

@@ -28,8 +28,8 @@ pub enum Flow {
     Jumped,
     /// It has done nothing, or the fuel is used up.
     Stop,
-    /// These go on in a function of their own, the first two with the machine's `operand`, so that the common
-    /// case needs few registers.
+    /// These go on in a function of their own, the first two with the machine's `operand`, so that
+    /// the common case needs few registers.
     Resolve,
     Update,
     Equate,

@@ -237,10 +237,15 @@ impl Machine {
         self.frame = self.frozen;
     }
 
+    /// Where a frame with this header can start: above its caller and above all that is frozen.
+    pub(super) fn lowest_frame(&self, link: Link, chain: Chain) -> usize {
+        self.frozen.max(chain.caller() + self.image.extent(link.pc()))
+    }
+
     /// Moves the current frame down into the room that dropped choices have left.
     pub(super) fn lower_frame(&mut self) {
         let (link, chain) = self.header(self.frame);
-        let lowest = self.frozen.max(chain.caller() + self.image.extent(link.pc()));
+        let lowest = self.lowest_frame(link, chain);
         if lowest < self.frame {
             self.stack.copy(self.frame, lowest, self.image.extent(self.pc));
             self.frame = lowest;

@@ -42,11 +42,9 @@ impl Machine {
     /// Goes back to before a choice, and evaluates the suspension on the way to the saved line.
     pub(super) fn hoist(&mut self, index: usize, cell: Word, start: Word) -> Step {
         let (link, chain) = self.header(self.frame);
-        self.choices.truncate(index + 1);
-        self.refresh_from_newest_choice();
-        self.backtrack();
+        self.backtrack_to(index + 1);
         self.drop_choice();
-        self.frame = self.frozen.max(chain.caller() + self.image.extent(link.pc()));
+        self.frame = self.lowest_frame(link, chain);
         self.set(0, link.0);
         self.set(1, chain.0);
         let mut saved = self.store.items(start).iter().copied();
@@ -88,8 +86,11 @@ impl Machine {
     /// Whether the call would meet this very cell again, rather than make a new one.
     fn is_in_arguments(&self, cell: Word, start: Word, choice: &Choice) -> bool {
         let (store, heap) = (&self.store, choice.heap as usize);
-        if cell.address() < start.address() || cell.address() >= heap.max(store.floor) {
-            return cell.address() < start.address();
+        if cell.address() < start.address() {
+            return true;
+        }
+        if cell.address() >= heap.max(store.floor) {
+            return false;
         }
         let changes = &store.trail[choice.trail as usize..];
         let keeps_value = |part: Word| match store.state(part) {
