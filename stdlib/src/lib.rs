@@ -6,6 +6,7 @@ pub const PRELUDE: &str = include_str!("../Prelude.acrwl");
 /// The modules that a program can import, each with its name.
 pub const MODULES: &[(&str, &str)] = &[
     ("Array", include_str!("../Array.acrwl")),
+    ("Constraint", include_str!("../Constraint.acrwl")),
     ("Debug", include_str!("../Debug.acrwl")),
     ("Gamma", include_str!("../Gamma.acrwl")),
     ("Grid", include_str!("../Grid.acrwl")),

@@ -26,6 +26,17 @@ impl Answer {
         open.map(|pair| (self.value(pair.left), self.value(pair.right)))
     }
 
+    /// The constraints that the answer's unknown numbers must meet, each as it is printed, such as
+    /// `_1 + _2 == 10`.
+    pub fn arithmetic(&self) -> impl Iterator<Item = String> {
+        self.goal.program().show_remainder(&self.canonical)
+    }
+
+    /// False if no values were found that meet the constraints on numbers, so that there may be none.
+    pub fn is_certain(&self) -> bool {
+        self.canonical.certainty == acrwl_program::Certainty::Sure
+    }
+
     pub(crate) fn write(&self, out: &mut String) {
         self.goal.program().write_answer(out, self.goal.core(), &self.canonical);
     }

@@ -66,6 +66,20 @@ impl Answers {
         self.statistics().steps
     }
 
+    /// What the `minimize` or `maximize` that is running would give if it ended now, as it is printed.
+    /// After a [`Stop`] it is the best result that was found, which need not be the optimum.
+    pub fn best_so_far(&self) -> Option<String> {
+        let (best, program) =
+            (self.driver.solver.engine.best_so_far()?, self.driver.solver.goal.program());
+        Some(self.depth().run(|| program.show_term(&best.terms, best.result)))
+    }
+
+    /// The cost of that.
+    pub(crate) fn best_cost(&self) -> Option<String> {
+        let best = self.driver.solver.engine.best_so_far()?;
+        Some(self.driver.solver.goal.program().show_term(&best.terms, best.cost))
+    }
+
     /// Searches for a few milliseconds at most.
     pub(crate) fn advance(&mut self) -> Turn {
         self.depth().run(|| self.take_turn())
@@ -85,6 +99,7 @@ impl Answers {
             Turn::Answer(Answer { canonical, .. }) => {
                 canonical.values.is_empty()
                     && canonical.disequalities.is_empty()
+                    && canonical.remainder.conditions.is_empty()
                     && !self.is_traced
                     && matches!(self.engine(), Engine::Machine(_))
             }

@@ -133,6 +133,11 @@ impl Engine {
         Statistics { steps, choices, depth, memory, peak_memory: memory, ..Statistics::default() }
     }
 
+    pub(crate) fn best_so_far(&self) -> Option<&machine::Best> {
+        let Self::Machine(solver) = self else { return None };
+        solver.best_so_far()
+    }
+
     pub(crate) fn derivation(&mut self) -> Option<String> {
         let Self::Calculus(solver) = self else { return None };
         solver.derivation().map(|steps| steps.to_string())

@@ -1,8 +1,8 @@
 use std::hash::BuildHasher;
 
-use acrwl_program::Answer;
+use acrwl_program::{Answer, Piece, Remainder, Term};
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::encoding::{decode, encode, encode_plain};
 use crate::renaming::are_variants;
@@ -17,14 +17,25 @@ pub struct AnswerSet {
     /// The same for the plain answers, which need no canonical form.
     seen_plain: HashTable<(u64, usize)>,
     bytes: Vec<u8>,
+    /// A number for each way in which the conditions of a remainder have read, and their total size.
+    wordings: FxHashMap<Vec<Vec<Piece>>, i64>,
+    pieces: usize,
     is_exact: bool,
 }
 
 impl AnswerSet {
     pub fn new(theories: &Theories) -> Self {
         let canonicalizer = Canonicalizer::new(theories);
-        let (seen, seen_plain) = Default::default();
-        Self { canonicalizer, seen, seen_plain, bytes: Vec::new(), is_exact: true }
+        let (seen, seen_plain, wordings, pieces) = Default::default();
+        Self {
+            canonicalizer,
+            seen,
+            seen_plain,
+            wordings,
+            pieces,
+            bytes: Vec::new(),
+            is_exact: true,
+        }
     }
 
     /// The answer as it prints, or `None` if it was seen before.
@@ -32,6 +43,26 @@ impl AnswerSet {
     /// Its terms are canonical, its unknowns are numbered from 0 by first occurrence, and its
     /// constraints are sorted, and none follows from another.
     pub fn insert(&mut self, raw: &Answer) -> Option<Answer> {
+        let Remainder { conditions, unknowns } = &raw.remainder;
+        if conditions.is_empty() {
+            return self
+                .insert_terms(raw)
+                .map(|answer| Answer { certainty: raw.certainty, ..answer });
+        }
+        // The wording and its unknowns count as further values.
+        let (mut whole, next) = (raw.clone(), self.wordings.len() as i64);
+        let wording = *self.wordings.entry(conditions.clone()).or_insert(next);
+        self.pieces += if wording == next { conditions.iter().map(Vec::len).sum() } else { 0 };
+        let wording = whole.terms.add(Term::Int(wording));
+        whole.values.extend([wording].iter().chain(unknowns));
+        let mut answer = self.insert_terms(&whole)?;
+        let unknowns = answer.values.split_off(raw.values.len() + 1);
+        answer.values.pop();
+        let remainder = Remainder { conditions: conditions.clone(), unknowns };
+        Some(Answer { remainder, certainty: raw.certainty, ..answer })
+    }
+
+    fn insert_terms(&mut self, raw: &Answer) -> Option<Answer> {
         if let Some(is_new) = self.insert_plain(raw) {
             return is_new.then(|| raw.clone());
         }
@@ -106,6 +137,9 @@ impl AnswerSet {
     /// An estimate of the bytes in use.
     pub fn memory(&self) -> usize {
         let tables = self.seen.allocation_size() + self.seen_plain.allocation_size();
-        self.bytes.capacity() + tables + self.canonicalizer.memory()
+        self.bytes.capacity()
+            + 2 * self.pieces * size_of::<Piece>()
+            + tables
+            + self.canonicalizer.memory()
     }
 }

@@ -162,7 +162,7 @@ impl Exporter {
             disequalities.push(Disequality { left, right: self.export(store, &mut terms, right) });
         }
         self.size_hint = (terms.len() + 8).min(256);
-        Answer { terms, values, disequalities }
+        Answer { terms, values, disequalities, ..Answer::default() }
     }
 
     fn export(&mut self, store: &Store, terms: &mut Terms, root: NodeId) -> TermId {

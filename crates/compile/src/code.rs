@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use crate::needs::StepFunctions;
 use crate::{
-    Arithmetic, Comparison, Handler, HandlerId, Owner, PickMode, ProcedureId, Routine, Shape,
-    Shared, SharedId, SlotSet, Test, TypeId, When,
+    Arithmetic, Comparison, Conditional, ConditionalId, Handler, HandlerId, Owner, PickMode,
+    ProcedureId, Routine, Shape, Shared, SharedId, SlotSet, Test, TypeId, When,
 };
 
 index_vec::define_index_type! { pub struct Address = u32; }
@@ -41,6 +41,7 @@ pub struct Code {
     pub step_functions: StepFunctions,
     pub constants: Terms,
     pub shared: IndexVec<SharedId, Shared>,
+    pub conditionals: IndexVec<ConditionalId, Conditional>,
     pub site_count: usize,
     /// Whether each recursion that may choose seems to use up an argument.
     pub is_search_bounded: bool,

@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use acrwl_program::{Program, Quest};
+use acrwl_program::{Gathering, Program, Quest};
 use rustc_hash::FxHashMap;
 
 use crate::ir::{Expr, Statement, Unit};
@@ -125,6 +125,10 @@ impl<'a> EffectTable<'a> {
         });
         let own = match routine {
             Routine::Explore(Quest::EveryShortest) => Effects::SEARCHES,
+            // Its value may hold unknowns.
+            Routine::First(Gathering::Once, _) => {
+                Effects { makes_variables: true, ..Effects::FAILS }
+            }
             _ if routine.is_function() => Effects::NONE,
             _ => Effects::FAILS,
         };

@@ -4,6 +4,7 @@ mod allocate;
 mod assembler;
 mod branch;
 mod choice;
+mod conditional;
 
 mod lazy;
 mod lookahead;
@@ -17,13 +18,14 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use self::assembler::{Assembler, FAIL, Label};
+use self::conditional::{Offer, Recursions};
 use crate::code::{Origin, Slots};
 use crate::forks::Forks;
 use crate::ir::{Expr, Local, Unit};
 use crate::optimize::{Strictness, is_search_bounded};
 use crate::{
-    Address, Arithmetic, Code, Entry, Instruction, Operand, Optimization, ProcedureId, Routine,
-    SharedId, SiteId, Slot, SlotSet, liveness,
+    Address, Arithmetic, Code, Conditional, ConditionalId, Entry, Instruction, Operand,
+    Optimization, ProcedureId, Routine, SharedId, SiteId, Slot, SlotSet, liveness,
 };
 
 /// The most slots in one frame.
@@ -48,6 +50,9 @@ pub fn generate(
         wanted: unit.roots().collect(),
         shared: unit.shared.iter_enumerated().map(|(id, shared)| (shared.procedure, id)).collect(),
         site_count: 0,
+        recursions: Recursions::of(program.builtins, unit),
+        offers: Vec::new(),
+        conditionals: IndexVec::new(),
         current: unit.goal,
         unit,
         assembler: Assembler::default(),
@@ -84,6 +89,7 @@ pub fn generate(
         recoveries,
         entries,
         site_count: generator.site_count,
+        conditionals: generator.conditionals,
         is_search_bounded,
         shared: take(&mut unit.shared),
         goal: unit.goal,
@@ -107,6 +113,10 @@ struct Generator<'a> {
     wanted: Vec<ProcedureId>,
     shared: FxHashMap<ProcedureId, SharedId>,
     site_count: usize,
+    /// Nothing where no conditional can meet an unknown.
+    recursions: Option<Recursions>,
+    offers: Vec<Offer>,
+    conditionals: IndexVec<ConditionalId, Conditional>,
     current: ProcedureId,
     assembler: Assembler,
     /// Valid for the locals of the current procedure.
@@ -197,7 +207,7 @@ impl Generator<'_> {
                 statements.iter().for_each(|statement| self.statement(statement));
                 self.evaluate(result, destination);
             }
-            (Expr::Case(case), _) => self.case(case, destination),
+            (Expr::Case(case), _) => self.offered_case(case, destination),
             (Expr::Choice { alternatives, needed }, _) => {
                 self.choice(alternatives, needed, destination);
             }

@@ -9,6 +9,7 @@
 //! `listing` shows each stage as text. Nothing here knows how values lie in memory, so a native back end can start from [`Code`].
 
 mod code;
+mod conditional;
 mod effects;
 mod forks;
 mod generate;
@@ -28,6 +29,7 @@ use acrwl_program::{Goal, Program};
 pub use code::{
     Access, Address, Code, Entry, Instruction, Miss, Operand, PickSlots, Reference, SiteId, Slot,
 };
+pub use conditional::{Conditional, ConditionalId, Fork, ForkId};
 pub use handler::{Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule, Path};
 pub use listing::{Stage, listing};
 pub use liveness::SlotSet;

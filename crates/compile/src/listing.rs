@@ -158,7 +158,11 @@ impl<'a> Names<'a> {
 
     fn routine(&self, routine: Routine, arguments: &[String]) -> String {
         let name = match routine {
-            Routine::Primitive(primitive) => primitive.name().unwrap_or_default().to_owned(),
+            Routine::First(gathering, _) => gathering.word().to_owned(),
+            Routine::Require(comparison, _) => format!("@Require[{}]", comparison_sign(comparison)),
+            Routine::Primitive(primitive) | Routine::Constraint(primitive) => {
+                primitive.name().unwrap_or_default().to_owned()
+            }
             Routine::Input(input) => {
                 return format!("input {}", self.program.functions[input].name);
             }

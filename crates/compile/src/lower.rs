@@ -36,11 +36,12 @@ use crate::{
 
 pub fn lower(program: &Program, theories: &Theories, goal: &Goal, options: Options) -> Unit {
     let groups = reach::groups(program, goal);
-    let is_handler =
-        |&id: &FunctionId| matches!(program.functions[id].definition, Definition::Handler(_));
-    // The first solution of a handler's guard must not depend on the search.
-    let order =
-        if groups.iter().flatten().any(is_handler) { RuleOrder::Written } else { options.order };
+    // A first solution must not depend on the search.
+    let order = if reach::takes_first_solutions(program, goal, &groups) {
+        RuleOrder::Written
+    } else {
+        options.order
+    };
     let recursive = reach::recursive(program, &groups);
     let is_unbounded = |group: &&Vec<FunctionId>| {
         recursive.contains(&group[0]) && !risk::seems_bounded(program, group)

@@ -1,8 +1,8 @@
 //! The operations that the tree language and the register code have in common.
 
-use acrwl_program::{Builtins, ConstructorId, FunctionId, Primitive, Quest};
+use acrwl_program::{Builtins, ConstructorId, FunctionId, Gathering, Primitive, Quest};
 
-use crate::HandlerId;
+use crate::{ConditionalId, HandlerId};
 
 index_vec::define_index_type! {
     /// A function of the program, or a part of one that the compiler set apart.
@@ -150,6 +150,14 @@ pub enum Routine {
     Compare(Comparison, TypeId),
     /// `(a, b)`: succeeds where `a == b` is `False`.
     Differ(TypeId),
+    /// `(a, b)`: succeeds where they are in this order.
+    Require(Comparison, TypeId),
+    /// `(a, b, other operands)`: the value of a conditional as a constraint, or else `False`.
+    Convert(ConditionalId),
+    /// `(cost)`: `True`, where the cost may still beat the best so far. It does not need the cost.
+    Aim,
+    /// One of the module `Constraint`.
+    Constraint(Primitive),
     /// `(pattern, value, opener, shared)`: succeeds where a functional pattern matches. The closure
     /// `opener` takes apart a value like an algebraic pattern. `shared` has all that the pattern may
     /// come across other than its own variables.
@@ -190,6 +198,8 @@ pub enum Routine {
     Input(FunctionId),
     /// `(closure)`: the set of all values of a closure without parameters, which have this type.
     Values(TypeId),
+    /// `(closure)`: what `minimize`, `maximize`, `exists` or `once` makes of those values.
+    First(Gathering, TypeId),
     /// `(closure)`: each value of a closure without parameters, from its table. The type is that of
     /// the values, and the next ones are those of what it has captured.
     Tabled(TypeId),
@@ -224,13 +234,20 @@ impl Routine {
     pub(crate) fn needs_first_argument(self) -> bool {
         !matches!(
             self,
-            Self::SetRest(_) | Self::SetWithout(_) | Self::SetMinus(..) | Self::Glance(_)
+            Self::SetRest(_)
+                | Self::SetWithout(_)
+                | Self::SetMinus(..)
+                | Self::Glance(_)
+                | Self::Aim
         )
     }
 
     /// Whether it runs functions in a search of its own.
     pub(crate) fn is_search(self) -> bool {
-        matches!(self, Self::Values(_) | Self::Exists | Self::Explore(_) | Self::Handler(_))
+        matches!(
+            self,
+            Self::Values(_) | Self::First(..) | Self::Exists | Self::Explore(_) | Self::Handler(_)
+        )
     }
 
     /// Whether it takes an algebraic term apart in every way.
@@ -264,6 +281,7 @@ impl Routine {
                 | Self::Primitive(_)
                 | Self::Input(_)
                 | Self::Values(_)
+                | Self::First(Gathering::Exists, _)
                 | Self::Exists
         )
     }

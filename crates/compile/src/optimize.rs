@@ -93,6 +93,11 @@ pub fn in_use(unit: &Unit) -> Vec<ProcedureId> {
     groups(unit).into_iter().flat_map(|group| group.members).collect()
 }
 
+/// The groups of procedures that call each other or themselves.
+pub fn recursions(unit: &Unit) -> Vec<Vec<ProcedureId>> {
+    groups(unit).into_iter().filter(|group| group.is_recursive).map(|group| group.members).collect()
+}
+
 /// Procedures that call each other.
 struct Group {
     members: Vec<ProcedureId>,

@@ -174,7 +174,9 @@ problem_codes! {
     }
     "Run-time errors" {
         DivisionByZero "division-by-zero" "A divisor is zero",
-        UnboundArithmetic "unbound-arithmetic" "Arithmetic meets an unbound variable",
+        UnboundArithmetic "unbound-arithmetic" "The value of an unknown number is needed, and it has no bounds",
+        UndecidedArithmetic "undecided-arithmetic" "An inner search cannot tell which solutions its constraints on numbers have",
+        UnboundedOptimum "unbounded-optimum" "The cost of a `minimize` or `maximize` can get ever better",
         UnboundFunction "unbound-function" "An unbound variable is called",
         UnboundArgument "unbound-argument" "A built-in, such as the order of values, meets an unbound variable",
         UnboundOuterVariable "unbound-outer-variable" "An inner search needs or returns an unbound variable from outside",

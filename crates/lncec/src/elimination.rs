@@ -45,7 +45,8 @@ impl Calculus {
         let disequalities = (goal.constraints.iter())
             .map(|&[left, right]| Disequality { left: export(left), right: export(right) })
             .collect();
-        let mut answer = Answer { terms: exported.terms, values, disequalities };
+        let mut answer =
+            Answer { terms: exported.terms, values, disequalities, ..Answer::default() };
         let typed: Vec<_> = answer.values.iter().copied().zip(&self.shown_types).collect();
         match self.satisfier.settle(&mut answer, &typed) {
             Satisfiability::Impossible => Err(Failure::Rule(RuleName::DifferConflict).into()),

@@ -298,7 +298,10 @@ impl Lowering<'_> {
                 Expr::If { .. } => NodeKind::Call(Callee::If),
                 Expr::Choice(_) => NodeKind::Call(Callee::Choice),
                 Expr::Closure { .. } | Expr::Apply { .. } => return Err("higher-order functions"),
-                Expr::Values { .. } => return Err("`values`"),
+                Expr::Values { gathering: acrwl_program::Gathering::All, .. } => {
+                    return Err("`values`");
+                }
+                Expr::Values { .. } => return Err("`minimize`, `maximize`, `exists` or `once`"),
             };
             let children = expr.children();
             code.push(Symbol::Apply(head, children.len()));

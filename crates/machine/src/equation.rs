@@ -5,16 +5,23 @@
 //! theory. That recursion goes through the agenda, so this module only declares the task.
 
 mod constraint;
+pub mod integer;
 mod outside;
+mod outside_numbers;
 mod satisfy;
 mod terms;
+mod witness;
 
 pub use self::constraint::{Constrain, Verdict, bind, constrain, open_disequalities, verdict};
 pub use self::outside::{Narrow, Split, is_apart_outside, is_outside_search};
-pub use self::satisfy::{export_answer, inhabitants, require_satisfiable};
+pub use self::outside_numbers::{
+    ApplyOutside, Enrol, SplitOutside, has_outside, known_verdict, require_inside,
+};
+pub use self::satisfy::{export_answer, inhabitants, require_disequalities, require_satisfiable};
 pub use self::terms::{
     first_part, is_tail_of_set, occurrence, require_equal, roots_clash, split_fields,
 };
+pub use self::witness::{integer_variables, share_disequalities, witness};
 use crate::control::Height;
 use crate::fault::Outcome;
 use crate::heap::{Heap, List};

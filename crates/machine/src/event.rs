@@ -54,6 +54,15 @@ pub struct Statistics {
     pub method: Option<Method>,
 }
 
+/// What the outermost `minimize` or `maximize` that is running has found so far.
+#[derive(Debug)]
+pub struct Best {
+    pub terms: Terms,
+    pub cost: TermId,
+    /// The cost, or its pair with a value.
+    pub result: TermId,
+}
+
 /// How far the searches among states have come.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Explored {

@@ -2,7 +2,7 @@
 
 use acrwl_diagnostic::{Diagnostic, ProblemCode, Span};
 
-use crate::heap::index_field;
+use crate::heap::{enum_field, index_field};
 use crate::word::Word;
 
 pub type Outcome<T = ()> = Result<T, Halt>;
@@ -15,6 +15,10 @@ pub enum Halt {
     Evaluate(Word),
     /// It starts again once a value is evaluated in full. The walk over that has stopped here.
     Normalize(Word),
+    /// It starts again for each way to label the numbers of this value, or ends with the fault.
+    Unlabelled(Word, Fault),
+    /// It starts again once a witness has been looked for. The word says of what.
+    Unwitnessed(Word),
     /// It starts again once the driver has set the bounds.
     FirstChoice,
     /// The machine already stands at what comes next.
@@ -43,6 +47,11 @@ pub enum Fault {
     InfiniteValues,
     CircularTable,
     HardConstraints,
+    UndecidedNumbers,
+    UnboundedOutside,
+    UnboundedLabel,
+    UnboundedOptimum,
+    UnboundInConstraint,
     ComparedFunctions,
     NoCanonicalForm,
     BadCost,
@@ -50,6 +59,11 @@ pub enum Fault {
     /// By `Debug.error`.
     Raised,
 }
+
+enum_field!(Fault: DivisionByZero, UnboundNumber, UnboundFunction, UnboundInOrder, UnboundInMap, UnboundText,
+    UnboundShown, UnboundOutside, UnboundState, UnboundConstraint, OutsideInValues, InfiniteValues, CircularTable,
+    HardConstraints, UndecidedNumbers, UnboundedOutside, UnboundedLabel, UnboundedOptimum, UnboundInConstraint,
+    ComparedFunctions, NoCanonicalForm, BadCost, MissingInput, Raised);
 
 impl Fault {
     /// `named` takes the place of `{}` in the wording.
@@ -62,12 +76,18 @@ impl Fault {
     fn code(self) -> ProblemCode {
         match self {
             Self::DivisionByZero => ProblemCode::DivisionByZero,
-            Self::UnboundNumber => ProblemCode::UnboundArithmetic,
+            Self::UnboundNumber | Self::UnboundedLabel => ProblemCode::UnboundArithmetic,
+            Self::UndecidedNumbers => ProblemCode::UndecidedArithmetic,
+            Self::UnboundedOptimum => ProblemCode::UnboundedOptimum,
             Self::UnboundFunction => ProblemCode::UnboundFunction,
-            Self::UnboundInOrder | Self::UnboundInMap | Self::UnboundText | Self::UnboundShown => {
-                ProblemCode::UnboundArgument
+            Self::UnboundInOrder
+            | Self::UnboundInMap
+            | Self::UnboundText
+            | Self::UnboundShown
+            | Self::UnboundInConstraint => ProblemCode::UnboundArgument,
+            Self::UnboundOutside | Self::OutsideInValues | Self::UnboundedOutside => {
+                ProblemCode::UnboundOuterVariable
             }
-            Self::UnboundOutside | Self::OutsideInValues => ProblemCode::UnboundOuterVariable,
             Self::UnboundState => ProblemCode::UnboundState,
             Self::UnboundConstraint => ProblemCode::UnboundConstraint,
             Self::InfiniteValues => ProblemCode::InfiniteValues,
@@ -85,14 +105,30 @@ impl Fault {
     fn wording(self) -> (&'static str, Option<&'static str>) {
         const BIND_FIRST: &str =
             "conditions run left to right, so bind the variable in an earlier one";
+        const BOUND_FIRST: &str = "give it bounds in an earlier condition, as in `0 <= x, x <= 9`";
         match self {
             Self::DivisionByZero => ("division by zero", None),
-            Self::UnboundNumber => (
-                "arithmetic on an unbound variable",
-                Some(
-                    "bind it first, as in `x == anyOf(range(1, 9))`, or use the numbers of `import Nat`",
-                ),
+            Self::UnboundNumber => {
+                ("this needs the value of a number that has no bounds", Some(BOUND_FIRST))
+            }
+            Self::UnboundedLabel => {
+                ("`label` cannot list the values of a number that has no bounds", Some(BOUND_FIRST))
+            }
+            Self::UnboundedOutside => (
+                "this inner search needs the value of a number from outside that has no bounds",
+                Some(BOUND_FIRST),
             ),
+            Self::UnboundedOptimum => (
+                "there is no optimum: the constraints allow ever better costs",
+                Some("look for a variable of the cost that lacks a bound, such as `x >= 0`"),
+            ),
+            Self::UndecidedNumbers => (
+                "cannot tell which solutions the arithmetic of this inner search or call has",
+                Some("give its variables bounds, as in `0 <= x, x <= 1000`"),
+            ),
+            Self::UnboundInConstraint => {
+                ("this constraint needs to know its whole list", Some(BIND_FIRST))
+            }
             Self::UnboundFunction => {
                 ("an unbound variable is called as a function", Some(BIND_FIRST))
             }
@@ -130,7 +166,7 @@ impl Fault {
             Self::InfiniteValues => (
                 "one of these values has an unbound variable of a type with too many values for a set or a table",
                 Some(
-                    "give the variable each value that it may have, as in `x == anyOf(candidates)`",
+                    "give a number bounds, as in `0 <= x, x <= 9`, and any other variable its values, as in `x == anyOf(candidates)`",
                 ),
             ),
             Self::CircularTable => (

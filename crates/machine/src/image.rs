@@ -10,7 +10,7 @@ use std::sync::Arc;
 use acrwl_axioms::{Datatypes, Theories, Theory};
 use acrwl_compile::{Address, Code, HandlerId, Instruction, ProcedureId, Routine, Shape, Test};
 use acrwl_diagnostic::{Diagnostic, ProblemCode};
-use acrwl_program::{FunctionId, Goal, Input, Primitive, Program, TermId, Type};
+use acrwl_program::{FunctionId, Gathering, Goal, Input, Primitive, Program, TermId, Type};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -65,7 +65,13 @@ impl Image {
 
         let solves_lazily = |id| matches!(theories.of(id), Theory::Commutative | Theory::General);
         let has_commits = program.constructors.indices().any(solves_lazily)
-            || code.instructions.iter().any(|each| matches!(each, Instruction::Commit { .. }));
+            || code.instructions.iter().any(|each| {
+                matches!(
+                    each,
+                    Instruction::Commit { .. }
+                        | Instruction::Routine { routine: Routine::First(Gathering::Once, _), .. }
+                )
+            });
         let prints = |instruction: &Instruction| {
             matches!(
                 instruction,

@@ -1,9 +1,11 @@
-//! The searches within a search: `values`, tables, `Search`, `Plan`, handlers, and the trials
+//! The searches within a search: `values` and its kin, tables, `Search`, `Plan`, handlers, and the trials
 //! before an answer. Each is some [`Work`](crate::control::Work) and the tasks that do it.
 
 mod deepen;
 mod explore;
+mod first;
 mod handler;
+mod optimum;
 mod plan;
 mod report;
 mod states;
@@ -15,7 +17,9 @@ pub use self::explore::{
     EachPath, Estimate, Estimated, Expand, Explore, NextState, Space, Successor, Tested,
     Unestimated,
 };
+pub use self::first::{NoneFound, TakeFirst};
 pub use self::handler::{BodyDone, Drive, GuardFailed, GuardHeld, Handle};
+pub use self::optimum::{Improve, OptimumEnded, Weigh};
 pub use self::plan::{ActionFound, DerivationPaused, Derive, NextNeeds, Plan, RunPlanner};
 pub use self::report::{Report, Simplify, TrialEnded, TrialSucceeded};
 pub use self::table::{CallTabled, NextValue, RoundEnded};
@@ -40,5 +44,5 @@ impl Task for Abandon {
 #[inline]
 fn check_own_constraints(context: &mut Context) -> Outcome {
     let older = context.constraints_before_job();
-    require_satisfiable(context.store, context.image, older)
+    require_satisfiable(context, older, 0)
 }

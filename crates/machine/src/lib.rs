@@ -13,7 +13,8 @@
 //! | `fault` | how a step may end |
 //! | `control` | frames, choices, the budget, and searches within the search |
 //! | `task` | the machine's own procedures, and the `Context` that they run in |
-//! | `equation` | binding and disequalities |
+//! | `equation` | binding, disequalities, and the link to the integer solver |
+//! | `arithmetic` | operations on unknown numbers, and labelling |
 //! | `theory` | matching and unification, for each kind of axiom |
 //! | `solve` | `==` on whole values |
 //! | `library`, `job` | the primitives, and those of them that search |
@@ -23,6 +24,7 @@
 //! No Rust call nests as deep as the data, so a run can pause after any step.
 
 mod alarm;
+mod arithmetic;
 mod control;
 mod equation;
 mod event;
@@ -46,7 +48,7 @@ mod word;
 pub use acrwl_compile::{Misfit, MisfitKind, Optimization};
 pub use alarm::{Alarm, Overrun};
 pub use event::{
-    Event, Explored, Firing, Method, Obstacle, StateGraph, Statistics, Stop, Transition,
+    Best, Event, Explored, Firing, Method, Obstacle, StateGraph, Statistics, Stop, Transition,
 };
 pub use options::{Collection, Options, Strategy, Tracing};
 pub use search::Solver;

@@ -81,6 +81,13 @@ impl Task for CallPrimitive {
             | Primitive::Greater
             | Primitive::GreaterOrEqual
             | Primitive::Failed
+            | Primitive::Aim
+            | Primitive::Denied
+            | Primitive::Distinct
+            | Primitive::OneOf
+            | Primitive::Cumulative
+            | Primitive::Label
+            | Primitive::Element
             | Primitive::Explore(_) => {
                 unreachable!("the compiler has code of its own for {:?}", self.primitive)
             }

@@ -22,7 +22,7 @@ use crate::fault::Halt;
 use crate::image::Image;
 use crate::options::Options;
 use crate::store::Store;
-use crate::task::{Context, Give};
+use crate::task::{Context, FindWitness, Give};
 
 pub struct Machine {
     pub store: Store,
@@ -73,7 +73,10 @@ impl Machine {
                 Err(Halt::Postponed(error)) => {
                     errors.raise_again(error, Interpreter { store, control, image: &image })
                 }
-                Err(Halt::Evaluate(_) | Halt::Normalize(_)) => {
+                Err(Halt::Unwitnessed(question)) => {
+                    Context::new(store, &image, control).start_before(FindWitness { question })
+                }
+                Err(Halt::Evaluate(_) | Halt::Normalize(_) | Halt::Unlabelled(..)) => {
                     unreachable!("`perform` serves a task's needs")
                 }
             }
@@ -95,7 +98,10 @@ impl Machine {
         control.stop_overdue_probe(store, control.budget.steps());
         store.sharing.end_slice(store.trail.now());
         if let Some((cell, search)) = control.overdue_import() {
-            Context::new(store, image, control).restart_search(search, Give { result: cell });
+            let mut context = Context::new(store, image, control);
+            if context.require_no_probe_within(search).is_ok() {
+                context.restart_search(search, Give { result: cell });
+            }
         }
         control.spend_steps(store, steps);
         Signal::SliceEnded

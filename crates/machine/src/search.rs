@@ -18,7 +18,7 @@ use self::deepening::{Deepening, Memory, Patience};
 use self::turns::Turns;
 use crate::alarm::{Alarm, Overrun};
 use crate::control::{Signal, Spent};
-use crate::event::{Event, StateGraph, Statistics, Stop};
+use crate::event::{Best, Event, StateGraph, Statistics, Stop};
 use crate::image::Image;
 use crate::machine::{Executable, Machine};
 use crate::options::{Options, Strategy};
@@ -134,6 +134,13 @@ impl Solver {
         let graphs =
             machines.filter_map(|machine| Some(machine.control.survey.drawing.take()?.finish()));
         graphs.max_by_key(|graph| graph.goal.is_some())
+    }
+
+    pub fn best_so_far(&self) -> Option<&Best> {
+        let found = self
+            .machines()
+            .filter_map(|own| Some((own.steps(), own.control.survey.best.as_deref()?)));
+        found.max_by_key(|own| own.0).map(|own| own.1)
     }
 
     fn machines(&self) -> impl Iterator<Item = &Machine> {

@@ -8,7 +8,7 @@ mod question;
 mod race;
 mod unify;
 
-pub use self::equal::{Confirm, Decide, Equal, Order, Screen};
+pub use self::equal::{Confirm, Decide, Equal, Screen};
 pub use self::functional::{Match, MatchOpened};
 pub use self::partial::{Evaluated, TellApart, Together, Unevaluated};
 pub use self::question::Question;

@@ -4,6 +4,7 @@ mod classes;
 mod compact;
 mod constraints;
 mod dependence;
+mod integers;
 mod owners;
 mod sharing;
 mod trail;
@@ -13,7 +14,8 @@ use rustc_hash::FxHashMap;
 
 pub use self::classes::{Classes, SeenForms};
 pub use self::compact::{Marker, Relocation};
-pub use self::constraints::{Constraints, Disequality, Operands};
+pub use self::constraints::{Constraints, Disequalities, Disequality, Operands};
+pub use self::integers::Integers;
 pub use self::owners::{Entry, Level, Owners};
 pub use self::sharing::{Age, Sharing};
 pub use self::trail::{Outlook, Trail, TrailEntry};
@@ -25,6 +27,7 @@ pub struct Store {
     pub heap: Heap,
     pub trail: Trail,
     pub constraints: Constraints,
+    pub integers: Box<Integers>,
     pub sharing: Sharing,
     pub owners: Owners,
     pub classes: Classes,
@@ -42,6 +45,7 @@ impl Store {
             heap,
             trail: Trail::new(),
             constraints: Constraints::EMPTY,
+            integers: Box::default(),
             sharing: Sharing::new(commits),
             owners: Owners::default(),
             classes,
@@ -136,9 +140,9 @@ impl Store {
     }
 
     /// Replaces the second word of an unbound variable.
-    pub fn set_watches(&mut self, variable: Word, watches: Word) {
+    fn set_note(&mut self, variable: Word, note: Word) {
         self.trail.decide(&mut self.heap, variable);
-        overwrite(&mut self.heap, variable.address(), State::UNBOUND, watches);
+        overwrite(&mut self.heap, variable.address(), State::UNBOUND, note);
     }
 
     /// Whether a node may be given an equal field for good, going by what has been read so far.
@@ -178,7 +182,11 @@ impl Store {
 
     /// The bytes in use beside the heap.
     pub fn side_memory(&self) -> usize {
-        self.trail.memory() + self.sharing.memory() + self.owners.memory() + self.classes.memory()
+        self.trail.memory()
+            + self.sharing.memory()
+            + self.owners.memory()
+            + self.classes.memory()
+            + self.integers.memory()
     }
 }
 

@@ -9,6 +9,7 @@
 
 mod agenda;
 mod import;
+mod integers;
 mod normal;
 mod probe;
 mod search;
@@ -16,6 +17,7 @@ mod shared;
 
 pub use self::agenda::{Header, next_task};
 pub use self::import::{Import, ImportFailed, Imported};
+pub use self::integers::{FindWitness, Ground, Unwitnessed};
 pub use self::normal::{EvaluateCheaply, Normalize, ResumeWalk, are_equal, comparing, order};
 pub use self::probe::{
     AlternativeProbed, GiveUpProbe, RefuteAlternatives, Speculate, Speculated, SpeculationEnded,
@@ -63,17 +65,20 @@ macro_rules! with_all_tasks {
         $receiver! {
             task: Give Fail Raise Import Imported ImportFailed Normalize ResumeWalk EvaluateCheaply
                 RefuteAlternatives AlternativeProbed GiveUpProbe Speculate Speculated SpeculationEnded
-                CopyLazily FetchShared UseShared EvaluateParts SharedProbed;
-            equation: Unify UnifyParts DropNeedless Constrain Narrow Split;
+                CopyLazily FetchShared UseShared EvaluateParts SharedProbed Ground FindWitness;
+            equation: Unify UnifyParts DropNeedless Constrain Narrow Split Enrol SplitOutside ApplyOutside;
+            arithmetic: Relate Convert Converted Foresee Foreseen Unforeseen Aim PostGlobal
+                Labelling RequireValues WitnessFound WitnessEnded;
             theory: Pick PickInTree Rejoin MatchElements MatchPicked PairClasses TakeClass MayHaveSize Inspect
                 SetRest Without Minus KeepApart DropCopy
                 Cover Covered PairMembers ChoosePartner DealShared
                 Orient Commute TakeOperand Partition SplitTerms AddShare Share LaterShares Subsets
                 TakeEnd Cut Sequence Extend Expose Grow Mutate Force EachForm Decompose;
-            solve: Match MatchOpened Solve Imitate Race Prune Equal Screen Confirm Decide Order
+            solve: Match MatchOpened Solve Imitate Race Prune Equal Screen Confirm Decide
                 Evaluated Unevaluated TellApart Together;
             library: CallPrimitive ListElements FromList;
-            job: Abandon Gather Collect GatherEnded Label Report Simplify TrialSucceeded TrialEnded
+            job: Abandon Gather Collect GatherEnded Label TakeFirst NoneFound Weigh Improve OptimumEnded
+                Report Simplify TrialSucceeded TrialEnded
                 Explore NextState Expand Successor Estimate Estimated Unestimated Tested EachPath
                 Deepen NextRound Bounded Enter Arrived Descend Descended
                 Plan Derive NextNeeds ActionFound DerivationPaused RunPlanner

@@ -216,7 +216,7 @@ impl State {
     /// The second word is the value, for as long as the cell exists.
     pub const SETTLED: Self = Self(Word(0));
     const TRAILED: u8 = 4;
-    /// The second word lists the disequalities that mention the variable.
+    /// The second word tells which constraints watch the variable.
     pub const UNBOUND: Self = Self(Word(8));
     /// The second word of a variable that no constraint watches.
     pub const UNWATCHED: Word = Word::ZERO;

@@ -1,7 +1,7 @@
 use acrwl_diagnostic::Span;
 use num_bigint::BigInt;
 
-use crate::{ConstructorId, FunctionId, Primitive, Type, VariableId};
+use crate::{ConstructorId, FunctionId, Gathering, Primitive, Type, VariableId};
 
 #[derive(Clone, Debug)]
 pub enum Expr {
@@ -58,11 +58,12 @@ pub enum Expr {
     },
     /// `a ? b ? …`
     Choice(Vec<Expr>),
-    /// The set of all values of `function(outside)`. The choices of `outside` stay outside.
+    /// What is gathered from all values of `function(outside)`. The choices of `outside` stay outside.
     Values {
+        gathering: Gathering,
         function: FunctionId,
         outside: Vec<VariableId>,
-        /// The type of the values.
+        /// The type of the values. For an optimum, that of what is paired with the cost.
         types: Box<[Type]>,
         span: Span,
     },

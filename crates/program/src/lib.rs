@@ -5,6 +5,7 @@
 
 mod answer;
 mod expr;
+mod gathering;
 mod input;
 mod primitive;
 mod print;
@@ -16,8 +17,9 @@ mod stack;
 mod term;
 mod types;
 
-pub use answer::{Answer, Disequality};
+pub use answer::{Answer, Certainty, Disequality, Piece, Remainder};
 pub use expr::{Expr, Literal, Pattern};
+pub use gathering::{Direction, Gathering, Prize};
 pub use input::{Data, DataId, Datum, Input};
 pub use primitive::Primitive;
 pub use print::{Printable, Shape};

@@ -17,6 +17,17 @@ pub enum Primitive {
     Greater,
     GreaterOrEqual,
     Failed,
+    /// `(cost)`: `True`. It shows the cost to the search for an optimum around it.
+    Aim,
+    /// `(condition)`: `False` where that is, and no value elsewhere.
+    Denied,
+    /// One of `Constraint`, which is `True` where it holds and has no value elsewhere.
+    Distinct,
+    OneOf,
+    Cumulative,
+    Label,
+    /// `element(index, numbers)`
+    Element,
     /// `sort(list)`
     Sort,
     /// `mset(list)`, with its elements evaluated.
@@ -108,6 +119,12 @@ impl Primitive {
         ("Text.lower", Self::Lower),
         ("Text.width", Self::Width),
         ("Text.show", Self::Show),
+        ("Constraint.denied", Self::Denied),
+        ("Constraint.keepDistinct", Self::Distinct),
+        ("Constraint.keepAmong", Self::OneOf),
+        ("Constraint.keepUnder", Self::Cumulative),
+        ("Constraint.label", Self::Label),
+        ("Constraint.element", Self::Element),
         ("Debug.trace", Self::Trace),
         ("Debug.inspect", Self::Inspect),
         ("Debug.error", Self::Error),

@@ -4,8 +4,8 @@ use index_vec::IndexSlice;
 
 use crate::print::Printer;
 use crate::{
-    Answer, Function, Goal, Literal, Origin, Pattern, Printable, Program, Shape, Term, TermId,
-    Terms, Variable, VariableId,
+    Answer, Function, Goal, Literal, Origin, Pattern, Piece, Printable, Program, Remainder, Shape,
+    Term, TermId, Terms, Variable, VariableId,
 };
 
 impl Program {
@@ -30,6 +30,20 @@ impl Program {
             printer.out.push_str(" /= ");
             printer.write(node(disequality.right));
         }
+        for (index, condition) in self.show_remainder(answer).enumerate() {
+            out.push_str(if index + answer.disequalities.len() == 0 { " <== " } else { ", " });
+            out.push_str(&condition);
+        }
+    }
+
+    /// Each constraint on numbers that is still open, such as `_1 + _2 == 10`.
+    pub fn show_remainder(&self, answer: &Answer) -> impl Iterator<Item = String> {
+        let Remainder { conditions, unknowns } = &answer.remainder;
+        let text = move |piece: &Piece| match piece {
+            Piece::Text(text) => text.clone(),
+            Piece::Unknown(place) => self.show_term(&answer.terms, unknowns[*place]),
+        };
+        conditions.iter().map(move |pieces| pieces.iter().map(text).collect())
     }
 
     pub fn show_answer(&self, goal: &Goal, answer: &Answer) -> String {

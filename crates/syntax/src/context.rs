@@ -38,6 +38,8 @@ pub(crate) struct Marker<'a> {
 struct Level {
     /// Whether it is the parenthesis after a constructor.
     has_fields: bool,
+    /// The word before it, if it is a parenthesis in which conditions may stand.
+    gatherer: Option<usize>,
     /// The words `case` that an `of` could still belong to.
     cases: Vec<Candidate>,
 }
@@ -84,10 +86,23 @@ impl<'a> Marker<'a> {
             }
             let has_fields = token == Token::OpenParen
                 && matches!(previous, Some(Token::Upper | Token::QualifiedUpper));
-            self.levels.extend((0..token.opens()).map(|_| Level { has_fields, cases: Vec::new() }));
+            let gatherer = self.gatherer_before(token);
+            let level = |_| Level { has_fields, gatherer, cases: Vec::new() };
+            self.levels.extend((0..token.opens()).map(level));
+            if token == Token::Provided
+                && let Some(word) = self.levels.last().and_then(|level| level.gatherer)
+            {
+                self.marked.tokens[word] = Token::Gatherer;
+            }
             self.push(token, span);
             previous = Some(token);
         }
+    }
+
+    fn gatherer_before(&self, token: Token) -> Option<usize> {
+        let last = self.marked.tokens.len().checked_sub(1).filter(|_| token == Token::OpenParen)?;
+        let word = &self.text[self.marked.spans[last].range()];
+        matches!(word, "minimize" | "maximize" | "exists" | "once").then_some(last)
     }
 
     fn word(

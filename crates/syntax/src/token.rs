@@ -42,6 +42,8 @@ pub(crate) enum Token {
     Of,
     For,
     Where,
+    /// `minimize`, `maximize`, `exists` or `once`, before parentheses that hold a `<==`.
+    Gatherer,
     /// The name before the `:` in `Truck(load: 0)`.
     Label,
     NextItem,
@@ -178,7 +180,10 @@ impl Token {
     pub(crate) fn starts_operand(self) -> bool {
         self.is_leaf()
             || self.opens() > 0
-            || matches!(self, Self::If | Self::Let | Self::Fn | Self::Values | Self::Case)
+            || matches!(
+                self,
+                Self::If | Self::Let | Self::Fn | Self::Values | Self::Case | Self::Gatherer
+            )
     }
 
     pub(crate) fn ends_operand(self) -> bool {

@@ -14,6 +14,7 @@
 //! The expected type flows down into an expression, so a mismatch is found at the smallest one.
 
 mod expressions;
+mod gatherings;
 mod instances;
 mod items;
 mod mismatch;

@@ -2,6 +2,7 @@
 
 mod case;
 mod comprehension;
+mod gatherings;
 mod items;
 mod lift;
 mod patterns;
@@ -9,8 +10,8 @@ mod records;
 
 use acrwl_diagnostic::{Diagnostic, ProblemCode, Span};
 use acrwl_program::{
-    Axiom, Condition, ConstructorId, DatatypeId, Definition, Expr, FunctionId, Goal, HandlerRule,
-    HeadFate, HeadPattern, Lifting, Literal, Primitive, Rule, Variable, VariableId,
+    Axiom, Condition, ConstructorId, DatatypeId, Definition, Expr, FunctionId, Gathering, Goal,
+    HandlerRule, HeadFate, HeadPattern, Literal, Primitive, Rule, Variable, VariableId,
 };
 use acrwl_syntax::{Brackets, ExprId, ExprKind, Item, Operator, Symbol, Tree};
 use index_vec::IndexVec;
@@ -19,7 +20,7 @@ use rustc_hash::FxHashMap;
 use crate::declare::FunctionSource;
 use crate::infer::{GoalTypes, Instances};
 use crate::limits::Budget;
-use crate::resolve::{LocalId, Meaning, Resolution};
+use crate::resolve::{Gathered, LocalId, Meaning, Resolution};
 use crate::world::{Unit, World};
 
 pub(crate) struct Lowering<'a> {
@@ -234,6 +235,10 @@ impl Lowerer<'_> {
     fn expr(&mut self, id: ExprId) -> Expr {
         let span = self.tree[id].span;
         match &self.tree[id].kind {
+            _ if let Meaning::Gathering(gathering) = self.resolution.meanings[id] => {
+                self.gathering(id, gathering, Gathered::of(self.tree, id, gathering))
+            }
+            ExprKind::Provided { .. } => unreachable!("it gathers, or has an error"),
             ExprKind::Int(value) => Expr::Literal(Literal::Int(value.clone())),
             ExprKind::Char(value) => Expr::Literal(Literal::Char(*value)),
             ExprKind::Text(text) => {
@@ -277,7 +282,7 @@ impl Lowerer<'_> {
                 lift::bind(bindings, self.expr(body))
             }
             ExprKind::Fn { patterns, body } => {
-                let (function, captured) = self.lift(span, Lifting::Fn, patterns, &[], *body);
+                let (function, captured) = self.lift(span, patterns, *body);
                 Expr::Closure {
                     function,
                     captured: captured.into_iter().map(Expr::Variable).collect(),
@@ -285,8 +290,8 @@ impl Lowerer<'_> {
                 }
             }
             ExprKind::Values { body, conditions } => {
-                let (function, outside) = self.lift(span, Lifting::Values, &[], conditions, *body);
-                Expr::Values { function, outside, types: self.instances.take(id), span }
+                let expressions = std::slice::from_ref(body);
+                self.gathering(id, Gathering::All, Gathered { expressions, conditions })
             }
         }
     }

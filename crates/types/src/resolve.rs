@@ -1,6 +1,7 @@
 //! Says what each name in a rule, axiom or goal means.
 
 mod branches;
+mod gatherings;
 mod items;
 mod logic;
 mod names;
@@ -8,7 +9,7 @@ mod patterns;
 mod records;
 
 use acrwl_diagnostic::{Diagnostic, ProblemCode, Span};
-use acrwl_program::{ConstructorId, FunctionId};
+use acrwl_program::{ConstructorId, FunctionId, Gathering};
 use acrwl_syntax::{ExprId, ExprKind, Goal, Item, MAX_NESTING, Name, Symbol, Tree, too_deep};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
@@ -17,6 +18,7 @@ use crate::declare::FunctionSource;
 use crate::limits::Budget;
 use crate::world::Unit;
 pub(crate) use branches::scope_of_generator;
+pub(crate) use gatherings::Gathered;
 pub(crate) use items::{Group, LocalFunction, LocalSignature};
 use logic::{Capsule, Clause, Occurrence};
 
@@ -52,6 +54,8 @@ pub(crate) enum Meaning {
     /// Passed as a value, though it takes arguments.
     FunctionValue(FunctionId),
     ConstructorValue(ConstructorId),
+    /// The call of a word such as `minimize`.
+    Gathering(Gathering),
     /// It has an error, which has been reported.
     Invalid,
 }
@@ -79,6 +83,8 @@ pub(crate) struct Resolver<'u, 'a> {
     /// The names in this clause that can only be logic variables, and its `values`.
     occurrences: Vec<Occurrence>,
     capsules: Vec<Capsule>,
+    /// The conditions and bodies of this clause.
+    clause_parts: Vec<ExprId>,
     calls: Vec<FunctionId>,
     /// The bound names that this clause has used so far.
     uses: Vec<LocalId>,
@@ -119,6 +125,7 @@ impl<'u, 'a> Resolver<'u, 'a> {
         Self {
             wildcard: unit.world.symbols.intern("_"),
             budget: Budget::for_tree(unit.tree),
+            clause_parts: Vec::new(),
             unit,
             resolution: Resolution { meanings, ..Resolution::default() },
             bound,
@@ -205,6 +212,7 @@ impl<'u, 'a> Resolver<'u, 'a> {
     ) {
         let first = self.resolution.locals.next_idx();
         self.capsules = vec![Capsule { home: None, end: usize::MAX }];
+        self.clause_parts = conditions.iter().copied().chain(body).collect();
         self.patterns(patterns);
         self.items(items);
         self.conditions(conditions);
@@ -235,6 +243,8 @@ impl<'u, 'a> Resolver<'u, 'a> {
                     self.resolution.extra_variables.push(name);
                 }
             }
+            _ if let Some(gathering) = self.gathering(id) => self.gather(id, gathering),
+            ExprKind::Provided { callee, .. } => self.hidden_gathering(id, *callee),
             _ if let Some((callee, arguments)) = self.unit.tree.call(id) => {
                 match self.unit.tree[callee].kind {
                     ExprKind::Name(_) | ExprKind::Constructor(_) => {

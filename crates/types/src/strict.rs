@@ -107,6 +107,9 @@ pub(crate) fn check(unit: &mut Unit<'_>, resolution: &Resolution) {
             (ExprKind::Values { .. }, _) => {
                 refuse(expr.span, "`values`", "compute the collection with rules")
             }
+            (_, Meaning::Gathering(gathering)) => {
+                refuse(expr.span, &format!("`{}`", gathering.word()), "search with rules")
+            }
             (ExprKind::Case { .. }, _) => {
                 refuse(expr.span, "`case`", "write a function with a rule for each case")
             }

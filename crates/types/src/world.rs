@@ -222,6 +222,11 @@ impl World {
         })
     }
 
+    /// The same for a size that has been needed before.
+    pub fn known_tuple(&self, size: usize) -> ConstructorId {
+        self.tuples[&size]
+    }
+
     pub fn parameter_count(&self, name: TypeName) -> usize {
         match name {
             TypeName::Int | TypeName::Char => 0,

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::{Answer, Collection, Shape, Value};
 
 /// Appends `{"goal": …, "text": …, "bindings": {…}, "constraints": […]}`. Without an answer the
-/// text is `no` and the bindings are `null`.
+/// text is `no` and the bindings are `null`. `"arithmetic"` and `"certain"` follow where they say something.
 pub(super) fn write_answer(out: &mut String, goal_number: usize, answer: Option<&Answer>) {
     _ = write!(out, "{{\"goal\":{goal_number},\"text\":");
     let Some(answer) = answer else {
@@ -27,7 +27,12 @@ pub(super) fn write_answer(out: &mut String, goal_number: usize, answer: Option<
         write_value(out, right);
         out.push('}');
     }
-    out.push_str("]}");
+    out.push(']');
+    let arithmetic: Vec<_> = answer.arithmetic().collect();
+    if !arithmetic.is_empty() {
+        _ = write!(out, ",\"arithmetic\":{}", serde_json::Value::from(arithmetic));
+    }
+    out.push_str(if answer.is_certain() { "}" } else { ",\"certain\":false}" });
 }
 
 enum Piece<'a> {

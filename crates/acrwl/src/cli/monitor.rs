@@ -51,6 +51,15 @@ impl Monitor {
 
     /// Writes the results that have waited, and keeps the status line current.
     pub(super) fn update(&mut self, progress: &Progress) {
+        self.update_with(progress, || None);
+    }
+
+    /// The same, for a search that may know the best cost so far.
+    pub(super) fn update_with(
+        &mut self,
+        progress: &Progress,
+        best: impl FnOnce() -> Option<String>,
+    ) {
         if progress.elapsed >= self.next_flush {
             self.next_flush = progress.elapsed + LONGEST_WAIT;
             console::flush();
@@ -63,6 +72,7 @@ impl Monitor {
         if console::is_terminal() {
             let Usage { steps, depth, answers, memory, explored } = progress.usage;
             let place = match explored {
+                _ if let Some(cost) = best() => format!("best {cost}"),
                 None => format!("depth {}", grouped(depth as u64)),
                 Some(Explored { states, bound: 0 }) => format!("states {}", grouped(states)),
                 Some(Explored { states, bound }) => {

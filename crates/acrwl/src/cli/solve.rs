@@ -215,6 +215,11 @@ pub(super) fn print_answers(
                 if let Err(error) = format.print(&answer) {
                     return Ending::Stopped(Stop::Error(error));
                 }
+                if !answer.is_certain() {
+                    console::note(
+                        "note: this answer may have no solution, since its arithmetic could not be decided; give its numbers bounds",
+                    );
+                }
                 wanted -= 1;
             }
             Turn::Trace(text) => console::note(&text),
@@ -225,9 +230,16 @@ pub(super) fn print_answers(
                 }
                 return Ending::Exhausted;
             }
-            Turn::Stopped(stop) => return Ending::Stopped(stop),
+            Turn::Stopped(stop) => {
+                if let Some(best) = answers.best_so_far() {
+                    console::note(&format!(
+                        "note: the best so far, which is not proved to be the optimum: {best}"
+                    ));
+                }
+                return Ending::Stopped(stop);
+            }
         }
-        monitor.update(&answers.progress());
+        monitor.update_with(&answers.progress(), || answers.best_cost());
     }
     Ending::Enough
 }

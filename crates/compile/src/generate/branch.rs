@@ -173,7 +173,7 @@ impl Generator<'_> {
     pub(super) fn comparison(
         &mut self,
         comparison: Comparison,
-        [first, second]: &[Expr; 2],
+        pair @ [first, second]: &[Expr; 2],
         site: (TypeId, Span),
         destination: Destination,
     ) {
@@ -193,7 +193,7 @@ impl Generator<'_> {
             }
             return;
         };
-        self.compare(comparison, first, second, site, yes, no);
+        self.compare_offering(comparison, [first, second], site, [yes, no], self.offer_at(pair));
     }
 
     pub(super) fn compare(
@@ -201,12 +201,29 @@ impl Generator<'_> {
         comparison: Comparison,
         first: &Expr,
         second: &Expr,
-        site @ (_, span): (TypeId, Span),
+        site: (TypeId, Span),
         yes: Label,
         no: Label,
     ) {
+        self.compare_offering(comparison, [first, second], site, [yes, no], None);
+    }
+
+    fn compare_offering(
+        &mut self,
+        comparison: Comparison,
+        [first, second]: [&Expr; 2],
+        site @ (_, span): (TypeId, Span),
+        [yes, no]: [Label; 2],
+        offer: Option<usize>,
+    ) {
         if matches!(first, Expr::Constant(_)) && !matches!(second, Expr::Constant(_)) {
-            return self.compare(comparison.mirrored(), second, first, site, yes, no);
+            return self.compare_offering(
+                comparison.mirrored(),
+                [second, first],
+                site,
+                [yes, no],
+                offer,
+            );
         }
         let (left, right) = self.operands(first, second);
         let general = self.assembler.label();
@@ -219,6 +236,9 @@ impl Generator<'_> {
                     Operand::Slot(right) => right,
                     Operand::Int(_) => generator.operand(second),
                 };
+                offer
+                    .into_iter()
+                    .for_each(|own| generator.make_offer(own, comparison, [left, right], span));
                 generator.compare_in_general(comparison, [left, right], site, yes, no);
             });
         }
@@ -245,6 +265,14 @@ impl Generator<'_> {
                     span,
                 );
                 self.jump(different);
+            }
+            (_, holds, FAIL) | (_, FAIL, holds) => {
+                let routine = Routine::Require(
+                    if no == FAIL { comparison } else { comparison.negated() },
+                    ty,
+                );
+                self.emit_at(Instruction::Routine { to, routine, arguments }, span);
+                self.jump(holds);
             }
             _ => {
                 let routine = Routine::Compare(comparison, ty);

@@ -3,8 +3,8 @@
 use acrwl_axioms::Theory;
 use acrwl_diagnostic::Span;
 use acrwl_program::{
-    ConstructorId, Definition, Expr as Source, FunctionId, Literal, Pattern, Primitive, Term,
-    TermId, Type,
+    ConstructorId, Definition, Expr as Source, FunctionId, Gathering, Literal, Pattern, Primitive,
+    Term, TermId, Type,
 };
 
 use super::Lowering;
@@ -80,16 +80,17 @@ impl Lowering<'_> {
                 Expr::block(vec![Statement::Let(local, value)], self.expression(scope, body, depth))
             }
             Source::Choice(alternatives) => Expr::choice(all(self, alternatives)),
-            Source::Values { function, outside, types, span } => {
+            Source::Values { gathering, function, outside, types, span } => {
                 let outside: Vec<_> =
                     outside.iter().map(|&variable| scope.value(variable)).collect();
                 let first = self.evaluate_idle(*function, &outside);
                 let closure =
                     Expr::Build(Shape::Closure(self.procedure_of(*function, &[])), outside);
-                Expr::block(
-                    first,
-                    Expr::Routine(Routine::Values(self.type_of_place(types)), vec![closure], *span),
-                )
+                let routine = match (gathering, self.type_of_place(types)) {
+                    (Gathering::All, ty) => Routine::Values(ty),
+                    (_, ty) => Routine::First(*gathering, ty),
+                };
+                Expr::block(first, Expr::Routine(routine, vec![closure], *span))
             }
         }
     }
@@ -124,6 +125,13 @@ impl Lowering<'_> {
             Primitive::Greater => compare(Comparison::Greater, arguments),
             Primitive::GreaterOrEqual => compare(Comparison::GreaterOrEqual, arguments),
             Primitive::Failed => Expr::Fail,
+            Primitive::Aim => routine(Routine::Aim, arguments),
+            Primitive::Denied
+            | Primitive::Distinct
+            | Primitive::OneOf
+            | Primitive::Cumulative
+            | Primitive::Label
+            | Primitive::Element => routine(Routine::Constraint(primitive), arguments),
             Primitive::Explore(quest) => routine(Routine::Explore(quest), arguments),
             _ => routine(Routine::Primitive(primitive), arguments),
         }

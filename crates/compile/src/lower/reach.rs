@@ -1,6 +1,6 @@
 //! The functions that a goal can reach, and the calls between them.
 
-use acrwl_program::{Condition, Definition, Expr, FunctionId, Goal, Program, Rule};
+use acrwl_program::{Condition, Definition, Expr, FunctionId, Gathering, Goal, Program, Rule};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashSet;
@@ -20,6 +20,25 @@ pub(super) fn groups(program: &Program, goal: &Goal) -> Vec<Vec<FunctionId>> {
         });
     }
     kosaraju_scc(&graph)
+}
+
+/// Whether the goal reaches a handler, `once` or one of its kin.
+pub(super) fn takes_first_solutions(
+    program: &Program,
+    goal: &Goal,
+    groups: &[Vec<FunctionId>],
+) -> bool {
+    let mut takes = false;
+    let mut note = |expr: &Expr| {
+        takes |= matches!(expr, Expr::Values { gathering, .. } if *gathering != Gathering::All)
+    };
+    sides(&goal.conditions).for_each(|side| side.walk(&mut note));
+    groups.iter().flatten().for_each(|&function| walk_function(program, function, &mut note));
+    takes
+        || groups
+            .iter()
+            .flatten()
+            .any(|&id| matches!(program.functions[id].definition, Definition::Handler(_)))
 }
 
 pub(super) fn recursive(program: &Program, groups: &[Vec<FunctionId>]) -> FxHashSet<FunctionId> {

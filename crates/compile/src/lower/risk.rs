@@ -1,7 +1,8 @@
 //! What may go wrong when an expression is evaluated in full on ground values.
 
 use acrwl_program::{
-    Condition, Definition, Expr, FunctionId, Literal, Pattern, Primitive, Program, Rule, VariableId,
+    Condition, Definition, Expr, FunctionId, Gathering, Literal, Pattern, Primitive, Program, Rule,
+    VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -74,6 +75,8 @@ impl<'a> Risks<'a> {
 
     fn note(&self, expr: &Expr, traits: &mut Traits) {
         traits.may_loop |= matches!(expr, Expr::Apply { .. });
+        traits.may_raise |=
+            matches!(expr, Expr::Values { gathering, .. } if *gathering != Gathering::All);
         let Some(callee) = expr.callee() else { return };
         match self.program.functions[callee].definition {
             Definition::Primitive(Primitive::Divide | Primitive::Modulo) => {

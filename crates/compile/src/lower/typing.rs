@@ -1,13 +1,11 @@
-//! The types that the machine needs: whether `a /= b, b /= c, a /= c` can hold, and what the values
-//! of an unbound variable are, depends on them.
+//! The types that the machine needs: whether `a /= b, b /= c, a /= c` can hold, what the values
+//! of an unbound variable are, and whether `x < y` is about numbers, depends on them.
 //!
 //! Values carry no types. A polymorphic function that comes to such a place is compiled once for
 //! each list of types that it is called at, so each place has a fixed type.
 
 use acrwl_axioms::{Theories, Theory};
-use acrwl_program::{
-    Determinism, Expr, FunctionId, Origin, Pattern, Primitive, Program, Type, VariableId,
-};
+use acrwl_program::{Determinism, Expr, FunctionId, Origin, Pattern, Program, Type, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reach;
@@ -28,13 +26,7 @@ pub(super) fn generic_functions(
         let mut has_typed_place = takes_sets_apart(program, theories, function)
             || program.functions[function].determinism == Determinism::Tabled;
         reach::walk_function(program, function, |expr| {
-            if let Expr::Primitive {
-                primitive: Primitive::Equal | Primitive::NotEqual,
-                types,
-                ..
-            }
-            | Expr::Values { types, .. } = expr
-            {
+            if let Expr::Primitive { types, .. } | Expr::Values { types, .. } = expr {
                 has_typed_place |= types.iter().any(Type::has_variable);
             }
             let is_passed_on = |callee: &FunctionId| match expr {

@@ -2,13 +2,13 @@
 //! condition `elem(x, xs)`, the call goes to a copy of `elem` that fails where it would give `False`.
 //! There `x == y` unifies, and `x /= y` constrains, without a choice whose other branch is doomed.
 
-use acrwl_program::{Builtins, Term};
+use acrwl_program::{Builtins, Primitive, Term};
 use rustc_hash::FxHashMap;
 
 use super::constants::is_constant;
 use super::inline::instantiate;
 use crate::ir::{Case, Expr, Procedure, Statement, Unit};
-use crate::{ProcedureId, Role, Test};
+use crate::{ProcedureId, Role, Routine, Test};
 
 /// A larger procedure is not copied.
 const MOST_NODES: usize = 2_000;
@@ -94,6 +94,9 @@ impl Pass<'_> {
                     Statement::Expect(std::mem::take(expr), Test::Constructor(value), Vec::new());
                 let result = Expr::Constant(self.unit.constants.add(Term::Construct(value, &[])));
                 *expr = Expr::block(vec![test], result);
+            }
+            Expr::Routine(Routine::Constraint(Primitive::Denied), ..) if wanted => {
+                *expr = Expr::Fail
             }
             Expr::Call(callee, ..) => *callee = self.copy(*callee, wanted),
             Expr::Block(_, result) => self.restrict(result, wanted),

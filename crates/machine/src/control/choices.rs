@@ -3,8 +3,8 @@
 use super::{Control, Link, Spent};
 use crate::heap::index_field;
 use crate::image::{HEADER, Slot, Special};
-use crate::store::{Constraints, Store};
-use crate::word::{Moment, Pc, Word};
+use crate::store::{Constraints, Store, TrailEntry};
+use crate::word::{Moment, Pc, State, Word};
 
 index_vec::define_index_type! {
     /// The place of a choice, which is the number of those that are older.
@@ -168,6 +168,17 @@ impl Control {
             && !others.any(|entry| {
                 entry.address() < boundary && entry.is_decision(&store.heap, choice.time)
             })
+    }
+
+    /// Whether a disequality has come since a choice, or an older plain variable has been bound.
+    pub fn has_bound_since(&self, store: &Store, since: Height) -> bool {
+        let (choice, heap) = (&self.choices[since], &store.heap);
+        let is_binding = |entry: &TrailEntry| {
+            matches!(*entry, TrailEntry::Cell { address, state: State::UNBOUND, payload }
+                if store.state(Word::cell(address as usize)) != State::UNBOUND && store.noted_variable(payload).is_none())
+        };
+        store.constraints.disequalities(heap) != choice.constraints.disequalities(heap)
+            || store.trail.entries()[choice.trail as usize..].iter().any(is_binding)
     }
 
     #[inline(always)]

@@ -38,6 +38,8 @@ pub enum Purpose {
     FirstSolutions,
     /// Whether an equation has a solution. No constraint is woken meanwhile.
     Trial,
+    /// It evaluates a value ahead of its need, and is given up at the first choice that stays.
+    Foresight,
 }
 
 /// Innermost last.
@@ -68,9 +70,18 @@ impl Jobs {
     /// That of the innermost.
     #[inline]
     pub fn work<T: Work>(&mut self) -> &mut T {
-        let work =
-            self.0.last_mut().and_then(|job| (&mut *job.work as &mut dyn Any).downcast_mut());
-        work.expect("a job's tasks run within it")
+        self.work_if().expect("a job's tasks run within it")
+    }
+
+    #[inline]
+    pub fn work_if<T: Work>(&mut self) -> Option<&mut T> {
+        (&mut *self.0.last_mut()?.work as &mut dyn Any).downcast_mut()
+    }
+
+    /// Whether no other job near the root has the kind of work that the innermost has.
+    pub fn is_outermost<T: Work>(&self) -> bool {
+        let outer = &self.0[..self.0.len().saturating_sub(1).min(2 * COUNTED_JOBS)];
+        !outer.iter().any(|job| (&*job.work as &dyn Any).is::<T>())
     }
 
     /// The height of the innermost probe.

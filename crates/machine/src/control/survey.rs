@@ -1,8 +1,11 @@
-//! What the searches among states tell of themselves: their counts, and a part of their graph.
+//! What the searches within the search tell of themselves: their counts, a part of their graph, and
+//! the best result so far.
+
+use std::sync::Arc;
 
 use acrwl_program::TermId;
 
-use crate::event::{Explored, Method, StateGraph, Transition};
+use crate::event::{Best, Explored, Method, StateGraph, Transition};
 use crate::heap::codec::{self, Interner};
 use crate::store::Store;
 use crate::term::transfer::Exporter;
@@ -21,6 +24,7 @@ pub struct Survey {
     pub method: Option<Method>,
     /// Of the latest search that was not within another.
     pub drawing: Option<Box<Drawing>>,
+    pub best: Option<Arc<Best>>,
 }
 
 #[derive(Default)]

@@ -6,6 +6,8 @@
 use acrwl_axioms::Theory;
 use smallvec::SmallVec;
 
+use super::integer::{self, is_integer_pair, settling};
+use super::witness::apart;
 use super::{Equations, occurrence, outside, roots_clash};
 use crate::control::Purpose;
 use crate::fault::{Halt, Outcome};
@@ -17,6 +19,7 @@ use crate::term::glance::{self, Occurrence};
 use crate::word::Word;
 
 type Pending = SmallVec<[(Word, Word); 8]>;
+pub(super) type Watches = List<Watch>;
 
 /// How two evaluated terms stand to each other, as far as can be told without a search.
 pub enum Verdict {
@@ -30,7 +33,7 @@ pub enum Verdict {
 
 record! {
     /// What a variable lists for each disequality that waits for it.
-    struct Watch {
+    pub(super) struct Watch {
         /// The pairs that are still to become equal.
         pairs: Equations,
         /// If several variables list it: a cell that is bound once the watch has moved on.
@@ -56,7 +59,16 @@ impl Task for Constrain {
 /// Binds a variable to an evaluated term that it does not occur in.
 #[inline]
 pub fn bind(context: &mut Context, mut variable: Word, mut value: Word) -> Outcome {
-    if context.store.owners.is_outside(variable) {
+    let store = &mut *context.store;
+    if value.is_cell() {
+        value = store.deref(value);
+    }
+    if is_integer_pair(store, (variable, value)) {
+        return settling(context, |context, pending| {
+            integer::equate(context, pending, variable, value)
+        });
+    }
+    if store.owners.is_outside(variable) {
         (variable, value) = outside::before_binding(context, variable, value)?;
     }
     let watches = watches(context.store, variable);
@@ -64,7 +76,7 @@ pub fn bind(context: &mut Context, mut variable: Word, mut value: Word) -> Outco
     if watches.is_empty() || context.purpose() == Purpose::Trial {
         Ok(())
     } else {
-        wake(context, watches)
+        settling(context, |context, pending| wake(context, pending, watches))
     }
 }
 
@@ -74,29 +86,34 @@ pub fn constrain(context: &mut Context, disequality: Disequality) -> Outcome {
         Verdict::Equal => Err(Halt::Fail),
         Verdict::Apart => Ok(()),
         Verdict::Open { sides: (left, right) } => {
-            store.constraints.push(&mut store.heap, Disequality { left, right, ..disequality });
+            if !is_integer_pair(store, (left, right)) {
+                store.constraints.add(&mut store.heap, Disequality { left, right, ..disequality });
+            }
             // Backtracking takes it off the list, so no value that it went into may stay.
             store.sharing.dependence.read_all();
             let pairs = List::EMPTY.with(&mut store.heap, (left, right));
             // Most disequalities have a variable on one side, and so only this pair.
-            if left.is_cell() || right.is_cell() {
-                watch(context, pairs, (left, right))
-            } else {
-                watch_first_open(context, pairs)
-            }
+            settling(context, |context, due| match left.is_cell() || right.is_cell() {
+                true => watch(context, due, pairs, (left, right)),
+                false => watch_first_open(context, due, pairs),
+            })
         }
     }
 }
 
-/// Those of this branch since `older` that can still be broken, with their smallest sides.
+/// Those of this branch since `older` that can still be broken, with their smallest sides. One between
+/// two numbers has gone to the integer solver.
 #[inline]
 pub fn open_disequalities(store: &mut Store, older: Constraints) -> Outcome<Vec<Disequality>> {
-    let (mut open, mut newer) = (Vec::new(), store.constraints);
+    let [mut newer, older] = [store.constraints, older].map(|own| own.disequalities(&store.heap));
+    let mut open = Vec::new();
     while newer != older
         && let Some(disequality) = newer.pop(&store.heap)
     {
-        if let Verdict::Open { sides: (left, right) } =
-            verdict(store, disequality.left, disequality.right)?
+        let sides = (store.deref(disequality.left), store.deref(disequality.right));
+        if !is_integer_pair(store, sides)
+            && let Verdict::Open { sides: (left, right) } =
+                verdict(store, disequality.left, disequality.right)?
         {
             open.push(Disequality { left, right, ..disequality });
         }
@@ -106,10 +123,14 @@ pub fn open_disequalities(store: &mut Store, older: Constraints) -> Outcome<Vec<
 
 #[inline]
 fn watches(store: &Store, variable: Word) -> List<Watch> {
-    List::from_word(store.heap.field(variable, 1))
+    List::from_word(store.watches(variable))
 }
 
-fn wake(context: &mut Context, mut watches: List<Watch>) -> Outcome {
+pub(super) fn wake(
+    context: &mut Context,
+    due: &mut integer::Pending,
+    mut watches: Watches,
+) -> Outcome {
     // A watch does not say when it was made.
     context.store.sharing.dependence.read_all();
     while let Some(Watch { pairs, moved }) = watches.pop(&context.store.heap) {
@@ -120,13 +141,17 @@ fn wake(context: &mut Context, mut watches: List<Watch>) -> Outcome {
             }
             context.store.assign(flag, Word::ZERO);
         }
-        watch_first_open(context, pairs)?;
+        watch_first_open(context, due, pairs)?;
     }
     Ok(())
 }
 
 /// Fails if all the pairs are equal.
-fn watch_first_open(context: &mut Context, mut pairs: Equations) -> Outcome {
+fn watch_first_open(
+    context: &mut Context,
+    due: &mut integer::Pending,
+    mut pairs: Equations,
+) -> Outcome {
     let (store, mut pending, mut revisits) = (&mut *context.store, Pending::new(), Revisits::new());
     let open = loop {
         let (left, right) = pending.pop().or_else(|| pairs.pop(&store.heap)).ok_or(Halt::Fail)?;
@@ -143,14 +168,28 @@ fn watch_first_open(context: &mut Context, mut pairs: Equations) -> Outcome {
         }
     };
     pending.into_iter().chain([open]).for_each(|pair| pairs.push(&mut store.heap, pair));
-    watch(context, pairs, open)
+    watch(context, due, pairs, open)
 }
 
 /// `open` is the first of the pairs.
-fn watch(context: &mut Context, pairs: Equations, open: (Word, Word)) -> Outcome {
+fn watch(
+    context: &mut Context,
+    due: &mut integer::Pending,
+    pairs: Equations,
+    open: (Word, Word),
+) -> Outcome {
+    if is_integer_pair(context.store, open) && pairs.iter(&context.store.heap).nth(1).is_none() {
+        let apart = apart(context, due, open)?;
+        return integer::post(context, due, &apart);
+    }
     let mut variables = watched_variables(context.store, open);
     if variables.iter().any(|&variable| context.store.owners.is_outside(variable)) {
         outside::before_watching(context, open, &mut variables)?;
+    }
+    for &variable in &variables {
+        if let Some(number) = context.store.integer_variable(variable) {
+            integer::realize(context, due, number)?;
+        }
     }
     let store = &mut *context.store;
     let watch = Watch { pairs, moved: (variables.len() > 1).then(|| store.fresh()) };

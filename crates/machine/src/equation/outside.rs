@@ -6,6 +6,9 @@
 use acrwl_compile::TypeId;
 use smallvec::SmallVec;
 
+use super::integer::{is_integer_pair, settling};
+use super::known_verdict;
+use super::witness::apart;
 use super::{Constrain, Unify, Verdict, bind, verdict};
 use crate::control::Weight;
 use crate::fault::{Halt, Outcome};
@@ -129,12 +132,23 @@ fn are_same(store: &mut Store, known: Word, term: Word) -> bool {
 /// Goes on if a disequality from before the search keeps the terms apart. Otherwise the search
 /// begins again for each case. If one of the two is a variable, it is `left`.
 fn require_known_apart(context: &mut Context, search: usize, left: Word, right: Word) -> Outcome {
+    if is_integer_pair(context.store, (left, right)) {
+        let is_apart = settling(context, |context, pending| {
+            let apart = apart(context, pending, (left, right))?;
+            known_verdict(context, &apart)
+        })?;
+        return match is_apart {
+            Some(true) => Ok(()),
+            _ => Err(context.restart_search(search, Unify::of(left, right))),
+        };
+    }
     let is_constructed = !right.is_cell() && context.store.heap.is_constructed(right);
     if left.is_cell() && is_constructed && (!right.is_ground() || right.is_simple()) {
         let narrow = Narrow::of(&context.store.heap, left, right.symbol());
         return Err(context.restart_search(search, narrow));
     }
-    let (mut before, store) = (context.constraints_before_capsule(search), &mut *context.store);
+    let (before, store) = (context.constraints_before_capsule(search), &mut *context.store);
+    let mut before = before.disequalities(&store.heap);
     store.sharing.dependence.read_all();
     while let Some(known) = before.pop(&store.heap) {
         if let Verdict::Open { sides: (first, second) } = verdict(store, known.left, known.right)?

@@ -1,23 +1,32 @@
 //! Asks whether open disequalities can hold together, which takes the types of their variables.
 
 use acrwl_axioms::{Inhabitants, Satisfiability};
-use acrwl_program::{Answer, TermId, Type};
+use acrwl_program::{Answer, Certainty, TermId, Type};
 
-use super::open_disequalities;
+use super::{open_disequalities, witness};
 use crate::fault::{Fault, Halt, Outcome};
 use crate::image::Image;
 use crate::store::{Constraints, Disequality, Operands, Store};
+use crate::task::Context;
 use crate::term::transfer::Exporter;
 use crate::word::Word;
 
 /// Fails if the constraints that came after `older` cannot all hold. It is due before any
-/// alternative is dropped for the sake of this branch.
+/// alternative is dropped for the sake of this branch. Numbers that are tied to a cell below the
+/// address `own` are left to whoever made that.
 #[inline]
-pub fn require_satisfiable(store: &mut Store, image: &Image, older: Constraints) -> Outcome {
-    if store.constraints == older { Ok(()) } else { satisfy_newer(store, image, older) }
+pub fn require_satisfiable(context: &mut Context, older: Constraints, own: usize) -> Outcome {
+    if context.store.constraints == older {
+        return Ok(());
+    }
+    match witness(context, older, own)? {
+        Certainty::Sure => require_disequalities(context.store, context.image, older),
+        Certainty::Doubtful => Err(Halt::Error(Fault::UndecidedNumbers)),
+    }
 }
 
-fn satisfy_newer(store: &mut Store, image: &Image, older: Constraints) -> Outcome {
+/// The same for the disequalities alone.
+pub fn require_disequalities(store: &mut Store, image: &Image, older: Constraints) -> Outcome {
     let open = open_disequalities(store, older)?;
     match export_answer(store, image, &[], &open).1 {
         Satisfiability::Possible => Ok(()),
@@ -26,7 +35,7 @@ fn satisfy_newer(store: &mut Store, image: &Image, older: Constraints) -> Outcom
     }
 }
 
-/// `values` are those of the goal's variables, or none.
+/// `values` start with those of the goal's variables, unless there are none.
 pub fn export_answer(
     store: &mut Store,
     image: &Image,
@@ -43,7 +52,8 @@ pub fn export_answer(
     let disequalities = open.iter().map(sides).collect();
     let operands =
         export_operands(store, image, &mut exporter, open.iter().map(|open| open.operands));
-    let mut answer = Answer { terms: exporter.finish(), values, disequalities };
+    let mut answer =
+        Answer { terms: exporter.finish(), values, disequalities, ..Answer::default() };
     if open.is_empty() {
         return (answer, Satisfiability::Possible);
     }

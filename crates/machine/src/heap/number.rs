@@ -1,6 +1,7 @@
 //! Integers of any size. A big one is its sign and its 32-bit digits, each a small integer.
 
 use acrwl_compile::Arithmetic;
+use acrwl_integers::Number;
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
@@ -25,6 +26,17 @@ pub fn value(heap: &Heap, number: Word) -> BigInt {
     let digits: Vec<_> =
         heap.items(number)[1..].iter().map(|digit| digit.as_count() as u32).collect();
     BigInt::from_slice(sign, &digits)
+}
+
+#[inline]
+pub fn to_solver(heap: &Heap, number: Word) -> Number {
+    if number.is_int() { number.as_int().into() } else { value(heap, number).into() }
+}
+
+/// Of a finite number.
+#[inline]
+pub fn from_solver(heap: &mut Heap, number: &Number) -> Word {
+    number.small().and_then(Word::int).unwrap_or_else(|| build(heap, &number.to_big()))
 }
 
 pub fn is_negative(heap: &Heap, number: Word) -> bool {

@@ -116,7 +116,7 @@ macro_rules! index_field {
 }
 pub(crate) use index_field;
 
-index_field!(TypeId, HandlerId, SharedId, SiteId);
+index_field!(TypeId, HandlerId, SharedId, SiteId, acrwl_integers::Variable);
 
 enum_field!(PickMode: Every, Any, First);
 enum_field!(Side: Left, Right);

@@ -1,13 +1,20 @@
-//! The end of a goal: its values, and the disequalities that can still be broken.
+//! The end of a goal: its values, and the constraints that can still be broken.
 
 use acrwl_axioms::{Satisfiability, Theory};
+use acrwl_integers::{Aim, Mark};
+use acrwl_program::{Certainty, Remainder};
 use smallvec::SmallVec;
 
+use crate::arithmetic::{label_numbers, remainder};
 use crate::control::{Purpose, Signal, Work};
-use crate::equation::{Unify, Verdict, export_answer, verdict};
+use crate::equation::integer::is_integer_pair;
+use crate::equation::{
+    Unify, Verdict, export_answer, integer_variables, open_disequalities, share_disequalities,
+    verdict, witness,
+};
 use crate::fault::{Halt, Outcome};
-use crate::heap::{List, Revisits};
-use crate::store::{Constraints, Disequality, Store};
+use crate::heap::{List, Revisits, enum_field};
+use crate::store::{Constraints, Disequalities, Disequality, Store};
 use crate::task::{Context, Task, task};
 use crate::word::Word;
 
@@ -16,9 +23,21 @@ struct Trial {
     has_succeeded: bool,
 }
 
+/// Which numbers are to be labelled next.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Shown,
+    /// Those in the disequalities that may be printed.
+    Compared,
+    /// One witness is enough for the rest.
+    Hidden,
+}
+enum_field!(Stage: Shown, Compared, Hidden);
+
 task! {
     pub struct Report {
         record: Word,
+        stage: Stage,
     }
 }
 
@@ -26,8 +45,9 @@ task! {
     /// Moves the constraints that are still open from `unseen` to `open`, and reports the answer.
     pub struct Simplify {
         record: Word,
-        unseen: Constraints,
-        open: Constraints,
+        unseen: Disequalities,
+        open: Disequalities,
+        certainty: Certainty,
     }
 }
 
@@ -53,10 +73,83 @@ impl Work for Trial {
     }
 }
 
+impl Report {
+    pub fn of(record: Word) -> Self {
+        Self { record, stage: Stage::Shown }
+    }
+}
+
 impl Task for Report {
     fn run(&mut self, context: &mut Context) -> Outcome {
         let record = context.normal(self.record)?;
-        context.perform(Simplify { record, unseen: context.store.constraints, open: List::EMPTY })
+        let certainty = match self.stage {
+            _ if context.store.constraints.mark(&context.store.heap) == Mark::default() => {
+                Certainty::Sure
+            }
+            Stage::Shown => {
+                return label_numbers(
+                    context,
+                    &[record],
+                    Aim::Every,
+                    Self { record, stage: Stage::Compared },
+                );
+            }
+            Stage::Compared if !record.is_ground() => {
+                share_disequalities(context, Constraints::EMPTY)?;
+                let open = open_disequalities(context.store, Constraints::EMPTY)?;
+                let sides = sides_between_terms(context.store, &open);
+                return label_numbers(
+                    context,
+                    &sides,
+                    Aim::Every,
+                    Self { record, stage: Stage::Hidden },
+                );
+            }
+            _ => witness(context, Constraints::EMPTY, 0)?,
+        };
+        let unseen = context.store.constraints.disequalities(&context.store.heap);
+        context.perform(Simplify { record, unseen, open: List::EMPTY, certainty })
+    }
+}
+
+/// Those of the disequalities that the integer solver does not have.
+fn sides_between_terms(store: &Store, open: &[Disequality]) -> Vec<Word> {
+    let own = open.iter().filter(|own| !is_integer_pair(store, (own.left, own.right)));
+    own.flat_map(|own| [own.left, own.right]).collect()
+}
+
+impl Simplify {
+    /// Comes when `open` is complete.
+    fn report(self, context: &mut Context) -> Outcome {
+        let store = &mut *context.store;
+        let mut values = SmallVec::<[Word; 8]>::from_slice(store.heap.fields(self.record));
+        let (mut open, count): (Vec<_>, _) = (self.open.iter(&store.heap).collect(), values.len());
+        let mut conditions = Vec::new();
+        if store.constraints.mark(&store.heap) != Mark::default() {
+            // The witness has met the disequalities on numbers.
+            let has_numbers = |store: &mut Store, own: &Disequality| {
+                !integer_variables(store, &[own.left, own.right]).is_empty()
+            };
+            open.retain(|own| {
+                !is_integer_pair(store, (own.left, own.right))
+                    && !(self.record.is_ground() && has_numbers(store, own))
+            });
+            let printed = [&values[..], &sides_between_terms(store, &open)].concat();
+            let numbers = integer_variables(store, &printed);
+            if !numbers.is_empty() {
+                let unknowns;
+                (conditions, unknowns) = remainder(context, &numbers);
+                values.extend(unknowns);
+            }
+        }
+        let (mut answer, satisfiability) =
+            export_answer(context.store, context.image, &values, &open);
+        answer.remainder = Remainder { conditions, unknowns: answer.values.split_off(count) };
+        answer.certainty = self.certainty;
+        if satisfiability != Satisfiability::Impossible {
+            context.signal(Signal::Answer(answer));
+        }
+        context.fail_later()
     }
 }
 
@@ -79,13 +172,7 @@ impl Task for Simplify {
             }
             self.open.push(&mut store.heap, tried);
         }
-        let values = SmallVec::<[Word; 8]>::from_slice(store.heap.fields(self.record));
-        let open: Vec<_> = self.open.iter(&store.heap).collect();
-        let (answer, satisfiability) = export_answer(store, context.image, &values, &open);
-        if satisfiability != Satisfiability::Impossible {
-            context.signal(Signal::Answer(answer));
-        }
-        context.fail_later()
+        self.report(context)
     }
 }
 

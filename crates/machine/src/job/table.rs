@@ -1,10 +1,13 @@
 //! A call of a `table` function: runs the rounds that it needs, and gives each of its values.
 
 use acrwl_compile::TypeId;
+use acrwl_integers::Aim;
 use smallvec::SmallVec;
 
 use super::values::{Collect, Wanted, label};
+use crate::arithmetic::label_numbers;
 use crate::control::{Between, CallId, Status, ValueId, Weight, Work};
+use crate::equation::integer_variables;
 use crate::fault::{Fault, Halt, Outcome};
 use crate::store::Operands;
 use crate::task::{Context, Task, task};
@@ -68,7 +71,7 @@ impl Task for CallTabled {
 impl CallTabled {
     fn run_round(self, context: &mut Context, call: CallId) -> Outcome {
         context.begin_round(call, Filling, RoundEnded { again: self, call })?;
-        context.push(Collect { wanted: Wanted::Tabled(self.ty) });
+        context.push(Collect::of(Wanted::Tabled(self.ty)));
         context.call_closure(self.closure, &[])
     }
 
@@ -79,6 +82,16 @@ impl CallTabled {
             .map(|(index, &value)| Operands { left: value, right: value, ty: self.ty + 1 + index })
             .collect();
         let variables = glance::cells(context.store, self.closure);
+        let numbers = integer_variables(context.store, &[self.closure]);
+        let finite: Vec<_> = numbers
+            .into_iter()
+            .filter(|&own| context.store.solver().bounds(&own.into()).is_finite())
+            .collect();
+        if !finite.is_empty() {
+            let cells: Vec<_> =
+                finite.into_iter().map(|own| context.store.integers.cells[own]).collect();
+            return label_numbers(context, &cells, Aim::Every, self);
+        }
         if variables.iter().any(|&variable| label(context, variable, &typed, self)) {
             return Ok(());
         }

@@ -97,6 +97,7 @@ impl Collector {
     pub fn collect(&mut self, store: &mut Store, control: &mut Control) -> bool {
         let constants = store.constants_size;
         clear_stale_values(store, control);
+        store.rewind_solver();
         let mut marker = Marker::new(store, constants);
         visit_branch(&mut marker, store, control);
         self.mark_shared(&mut marker, store, control);
@@ -195,6 +196,9 @@ fn visit_branch(pass: &mut impl Pass, store: &mut Store, control: &mut Control) 
         let roots =
             [Word::cell(pass.updated_cell(store, roots[0].address())), pass.root(store, roots[1])];
         store.sharing.roots_of(index).into_iter().zip(roots).for_each(|(own, root)| *own = root);
+    }
+    for variable in store.integers.cells.indices() {
+        store.integers.cells[variable] = pass.root(store, store.integers.cells[variable]);
     }
     control.jobs.for_each_root(|root| *root = pass.root(store, *root));
     control.capsules.for_each_root(|root| *root = pass.root(store, *root));

@@ -11,6 +11,7 @@ use crate::fault::{Halt, Outcome};
 use crate::heap::{Array, Field, record};
 use crate::image::Slot;
 use crate::store::{Constraints, Store};
+use crate::task::Context;
 use crate::term::canonical::{self, Effort};
 use crate::word::{Moment, Pc, Word};
 
@@ -58,11 +59,11 @@ pub(super) fn commit(
     Interpreter { store, control, image }: &mut Interpreter,
     mark: Word,
 ) -> Outcome {
-    let mark: Mark = store.heap.load(mark);
+    let (first_own, mark) = (mark.address(), store.heap.load::<Mark>(mark));
     if control.is_outside_probe(mark.height) {
         return Err(control.give_up_probe(store));
     }
-    require_satisfiable(store, image, mark.constraints)?;
+    require_satisfiable(&mut Context::new(store, image, control), mark.constraints, first_own)?;
     if mark.open.is_none_or(|open| are_independent(store, open, mark.time)) {
         control.cut_to(store, mark.height);
         // The choices are not paid for after all, so they cannot end a stretch of steps either.
@@ -115,7 +116,11 @@ pub(super) fn discharge(
         return Err(control.give_up_probe(store));
     }
     let choice = control.choices[guard];
-    require_satisfiable(store, image, choice.constraints)?;
+    require_satisfiable(
+        &mut Context::new(store, image, control),
+        choice.constraints,
+        choice.heap as usize,
+    )?;
     control.capsules.close_from(store, guard);
     if !matches!(image.instruction(choice.alternative), Some(Instruction::Doubt)) {
         control.withdraw(store, guard);

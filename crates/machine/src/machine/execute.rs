@@ -6,6 +6,7 @@ use acrwl_compile::{
 use smallvec::SmallVec;
 
 use super::{commit, pick, routine};
+use crate::arithmetic::calculate;
 use crate::control::{Control, Height, Link, Signal, Weight};
 use crate::equation::{Unify, bind, constrain, require_equal};
 use crate::event::Stop;
@@ -322,7 +323,7 @@ impl Interpreter<'_> {
         let result = match miss {
             Some(miss) if !left.are_ints(right) => return self.jump(miss),
             None if left.is_cell() || right.is_cell() => {
-                return Err(Halt::Error(Fault::UnboundNumber));
+                Some(calculate(&mut self.context(), operation, left, right)?)
             }
             None if number::digit_count(heap, left) + number::digit_count(heap, right)
                 > heap.meter.ceiling / 72 =>

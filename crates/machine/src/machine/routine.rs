@@ -4,12 +4,13 @@ use acrwl_compile::{Comparison, Glance, Routine};
 use acrwl_program::Quest;
 
 use super::Interpreter;
+use crate::arithmetic::{Aim, Convert, Otherwise, PostGlobal, Relate, is_convertible};
 use crate::equation::constrain;
 use crate::fault::{Fault, Halt, Outcome};
 use crate::image::Slot;
 use crate::job::{CallTabled, Deepen, Explore, Gather, Handle, Plan, Report, Space, Wanted};
 use crate::library::CallPrimitive;
-use crate::solve::{Decide, Equal, Match, Order, Question};
+use crate::solve::{Decide, Equal, Match, Question};
 use crate::store::{Disequality, Operands, Store};
 use crate::symbols::Symbols;
 use crate::task::{Context, CopyLazily, Header, Normalize, Task, order, with_all_tasks};
@@ -68,12 +69,26 @@ pub(super) fn start(
         interpreter.control.frames.advance();
         return Ok(());
     }
+    if let Routine::Convert(conditional) = routine
+        && !is_convertible(&context, conditional, (first, second))
+    {
+        interpreter.control.frames.set(to, interpreter.store.heap.symbols.boolean(false));
+        interpreter.control.frames.advance();
+        return Ok(());
+    }
+    let relate = |comparison, ty, otherwise| Relate {
+        comparison,
+        left: first,
+        right: second,
+        ty,
+        otherwise,
+    };
     let inspect = |inspection| Inspect { inspection, term: first };
     let equal = |question, ty| Equal::of(question, Operands { left: first, right: second, ty });
     match routine {
         Routine::Normalize => context.start(Normalize { value: first }, to),
         Routine::Copy => context.start(CopyLazily { value: first }, to),
-        Routine::Answer => context.start(Report { record: first }, to),
+        Routine::Answer => context.start(Report::of(first), to),
         Routine::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual), ty)
             if are_atoms(context.store, first, second) =>
         {
@@ -90,8 +105,18 @@ pub(super) fn start(
             let (opener, shared) = (arguments[2], arguments[3]);
             context.start(Match { pattern: first, value: second, opener, shared }, to)
         }
-        Routine::Compare(comparison, _) => {
-            context.start(Order { comparison, left: first, right: second }, to)
+        Routine::Compare(comparison, ty) => {
+            context.start(relate(comparison, ty, Otherwise::GivesFalse), to)
+        }
+        Routine::Require(comparison, ty) => {
+            context.start(relate(comparison, ty, Otherwise::Fails), to)
+        }
+        Routine::Convert(conditional) => {
+            context.start(Convert { conditional, operands: [first, second, arguments[2]] }, to)
+        }
+        Routine::Aim => context.start(Aim { cost: first, has_tried: false }, to),
+        Routine::Constraint(primitive) => {
+            context.start(PostGlobal { primitive, first, second, has_aimed: false }, to)
         }
         Routine::SetRest(cons) => {
             context.start(SetRest { cons: symbol(cons), element: first, set: second }, to)
@@ -136,6 +161,9 @@ pub(super) fn start(
         }
         Routine::Values(ty) => {
             context.start(Gather { closure: first, wanted: Wanted::All(ty) }, to)
+        }
+        Routine::First(gathering, ty) => {
+            context.start(Gather { closure: first, wanted: Wanted::of(gathering, ty) }, to)
         }
         Routine::Tabled(ty) => context.start(CallTabled { closure: first, ty }, to),
         Routine::Exists => context.start(Gather { closure: first, wanted: Wanted::Any }, to),

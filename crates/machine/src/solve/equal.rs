@@ -7,15 +7,17 @@ use smallvec::SmallVec;
 
 use super::partial::Partial;
 use super::{Question, Race};
+use crate::arithmetic::relate;
 use crate::control::Weight;
+use crate::equation::integer::{is_integer_pair, settling};
 use crate::equation::{
-    Constrain, Equations, Unify, Verdict, bind, first_part, is_apart_outside, roots_clash,
-    split_fields, verdict,
+    Constrain, Equations, Unify, Verdict, bind, first_part, is_apart_outside, known_verdict,
+    roots_clash, split_fields, verdict,
 };
-use crate::fault::{Fault, Halt, Outcome};
+use crate::fault::{Halt, Outcome};
 use crate::heap::{List, Revisits};
 use crate::store::{Disequality, Operands};
-use crate::task::{Context, EvaluateCheaply, Give, Task, are_equal, order, task};
+use crate::task::{Context, EvaluateCheaply, Give, Task, are_equal, task};
 use crate::term::canonical::{self, Effort};
 use crate::term::glance;
 use crate::word::Word;
@@ -54,15 +56,6 @@ task! {
         right: Word,
         /// The parts that may still hold suspensions.
         unseen: List<Word>,
-    }
-}
-
-task! {
-    /// `<` and its kin.
-    pub struct Order {
-        comparison: Comparison,
-        left: Word,
-        right: Word,
     }
 }
 
@@ -259,6 +252,20 @@ impl Task for Decide {
             Verdict::Apart => return question.conclude(context, false),
             Verdict::Open { sides } => sides,
         };
+        if question != Question::Differ && is_integer_pair(context.store, (left, right)) {
+            let known = settling(context, |context, pending| {
+                let equation = relate(context, pending, Comparison::Equal, (left, right))?;
+                known_verdict(context, &equation)
+            })?;
+            if let Some(are_equal) = known {
+                return question.conclude(context, are_equal);
+            }
+            context.require_no_foresight()?;
+            // Giving a plain variable to the solver may have bound either.
+            if [left, right].into_iter().any(|side| context.store.deref(side) != side) {
+                return self.run(context);
+            }
+        }
         let apart = Constrain {
             disequality: Disequality { left, right, operands },
             result: question.result(context, false)?,
@@ -280,14 +287,5 @@ impl Task for Decide {
         context.push(Give { result });
         context.push(Unify::of(left, right));
         Ok(())
-    }
-}
-
-impl Task for Order {
-    fn run(&mut self, context: &mut Context) -> Outcome {
-        self.left = context.ground(self.left, Fault::UnboundInOrder)?;
-        self.right = context.ground(self.right, Fault::UnboundInOrder)?;
-        let holds = self.comparison.holds(order(&mut context.store.heap, self.left, self.right)?);
-        context.give_boolean(holds)
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Context, Stored, Task};
+use super::{Context, FindWitness, Ground, Stored, Task};
 use crate::control::{Frames, Link, SLICE, Signal, Weight};
 use crate::fault::{Halt, Outcome};
 use crate::heap::{Heap, record};
@@ -63,6 +63,14 @@ impl Context<'_> {
         Ok(())
     }
 
+    /// Runs a task, and then the current instruction again.
+    pub fn start_before(&mut self, task: impl Task) {
+        let frames = &mut self.control.frames;
+        let link = Link::restarting(frames.pc, frames.spare_slot());
+        frames.call(link, Special::Tasks.pc(), &[NO_TASKS; Special::TASK_SLOTS]);
+        self.push(task);
+    }
+
     /// Runs a task in place of the current call.
     pub fn start_last(&mut self, task: impl Task) -> Outcome {
         self.control.frames.jump_with(Special::Tasks.pc(), &[NO_TASKS; Special::TASK_SLOTS]);
@@ -95,7 +103,13 @@ impl Context<'_> {
     #[inline]
     pub fn perform(&mut self, mut task: impl Task) -> Outcome {
         match task.run(self) {
-            Err(halt @ (Halt::Evaluate(_) | Halt::Normalize(_) | Halt::FirstChoice)) => {
+            Err(
+                halt @ (Halt::Evaluate(_)
+                | Halt::Normalize(_)
+                | Halt::Unlabelled(..)
+                | Halt::Unwitnessed(_)
+                | Halt::FirstChoice),
+            ) => {
                 self.push(task);
                 self.prepare_second_try(halt)
             }
@@ -108,7 +122,11 @@ impl Context<'_> {
             Halt::Evaluate(cell) => self.evaluate(cell),
             Halt::Normalize(stop) => self.postpone_walk(stop, super::normal::Parent::None),
             _ => {
-                self.control.signal = Some(Signal::FirstChoice);
+                match halt {
+                    Halt::Unlabelled(value, fault) => self.push(Ground { value, fault }),
+                    Halt::Unwitnessed(question) => self.push(FindWitness { question }),
+                    _ => self.control.signal = Some(Signal::FirstChoice),
+                }
                 Ok(())
             }
         }

@@ -1,7 +1,7 @@
 //! The evaluation of a suspension that is outside the current capsule.
 
 use super::{Context, Give, Task, task};
-use crate::control::{Capsule, Control, Height, Role, Weight};
+use crate::control::{Capsule, Control, Height, Purpose, Role, Weight};
 use crate::fault::{Halt, Outcome};
 use crate::image::Special;
 use crate::store::Store;
@@ -29,7 +29,10 @@ impl Task for Import {
     fn run(&mut self, context: &mut Context) -> Outcome {
         let (cell, level) = (self.cell, context.store.owners.level(self.cell));
         let outermost = context.capsules().outermost(context.store, cell);
-        context.require_no_probe_within(outermost)?;
+        // A foresight is given up only if the import turns out to disturb something.
+        if context.purpose() != Purpose::Foresight {
+            context.require_no_probe_within(outermost)?;
+        }
         context.offer(ImportFailed {}, Weight::Free)?;
         context.control.open_capsule(context.store, Role::Import { cell, level, outermost });
         let opened = context.control.newest_choice().time;
@@ -65,6 +68,8 @@ impl Imported {
             control.cut_to(store, height);
             return Ok(());
         }
+        context.require_no_probe_within(outermost)?;
+        let Context { store, control, .. } = context;
         if let Some(search) = control.capsules.first_search(outermost) {
             return Err(context.restart_search(search, Give { result: self.cell }));
         }
@@ -89,6 +94,7 @@ impl Task for ImportFailed {
             return Err(Halt::Fail);
         };
         context.close_capsule();
+        context.require_no_probe_within(outermost)?;
         if let Some(search) = context.capsules().first_search(outermost) {
             return Err(context.restart_search(search, Give { result: cell }));
         }

@@ -124,10 +124,17 @@ impl Context<'_> {
         if value.is_ground() || value.is_cell() { Ok(value) } else { self.walk(value) }
     }
 
-    /// The same for a value that must have no variable.
+    /// The same for a value that must have no variable. Unknown numbers in it are labelled.
     pub fn closed(&mut self, value: Word, fault: Fault) -> Outcome<Word> {
-        match self.normal(value)? {
-            value if value.is_ground() || glance::cells(self.store, value).is_empty() => Ok(value),
+        let value = self.normal(value)?;
+        if value.is_ground() {
+            return Ok(value);
+        }
+        match &glance::cells(self.store, value)[..] {
+            [] => Ok(value),
+            cells if cells.iter().any(|&cell| self.store.integer_variable(cell).is_some()) => {
+                Err(Halt::Unlabelled(value, fault))
+            }
             _ => Err(Halt::Error(fault)),
         }
     }

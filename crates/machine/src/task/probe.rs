@@ -3,7 +3,7 @@
 use acrwl_compile::{Instruction, SiteId};
 
 use super::{Context, Task, task};
-use crate::control::{Ending, Height, Link, Probe, SLICE, Site, Weight, Work};
+use crate::control::{Ending, Height, Link, Probe, Purpose, SLICE, Site, Weight, Work};
 use crate::fault::{Halt, Outcome};
 use crate::image::{HEADER, Special};
 use crate::word::Word;
@@ -81,6 +81,11 @@ impl Context<'_> {
 
     pub fn give_up_probe(&mut self) -> Halt {
         self.control.give_up_probe(self.store)
+    }
+
+    /// Comes before a choice about unknown numbers.
+    pub fn require_no_foresight(&mut self) -> Outcome {
+        if self.purpose() == Purpose::Foresight { Err(self.give_up_probe()) } else { Ok(()) }
     }
 
     /// Comes before anything that the capsules from this index on would notice.

@@ -92,6 +92,33 @@ impl Context<'_> {
         self.control.end_job(self.store);
     }
 
+    /// The same, but the branch goes on with all that the job has bound and posted.
+    pub fn keep_job(&mut self) {
+        let kept = (self.store.constraints, self.store.trail.decisions);
+        self.abandon_job();
+        (self.store.constraints, self.store.trail.decisions) = kept;
+    }
+
+    pub fn is_in_job(&self) -> bool {
+        self.control.jobs.heights().len() > 0
+    }
+
+    pub fn is_outermost<T: Work>(&self) -> bool {
+        self.control.jobs.is_outermost::<T>()
+    }
+
+    pub fn has_bound_in_job(&self) -> bool {
+        self.control
+            .jobs
+            .heights()
+            .next()
+            .is_some_and(|own| self.control.has_bound_since(self.store, own))
+    }
+
+    pub fn work_if<T: Work>(&mut self) -> Option<&mut T> {
+        self.control.jobs.work_if()
+    }
+
     /// That of the innermost job.
     #[inline]
     pub fn work<T: Work>(&mut self) -> (&mut T, &mut Store) {
@@ -185,6 +212,16 @@ impl Context<'_> {
     pub fn close_capsule(&mut self) {
         let height = self.height();
         self.control.capsules.close_from(self.store, height);
+    }
+
+    /// Ends the innermost job, which may be a capsule, and goes on with this branch of it and its value.
+    pub fn conclude_capsule(&mut self, value: Word) {
+        let (own, constraints) = (self.control.jobs.heights().next(), self.store.constraints);
+        own.into_iter().for_each(|own| self.control.capsules.close_from(self.store, own));
+        self.abandon_job();
+        if !value.is_ground() {
+            self.store.constraints = constraints;
+        }
     }
 
     pub fn constraints_before_capsule(&self, index: usize) -> Constraints {

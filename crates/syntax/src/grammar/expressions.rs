@@ -151,6 +151,14 @@ fn atom<'a>(expr: impl Parse<'a, ExprId>) -> Grammar<'a, ExprId> {
             }
         })
     };
+    let word = build(token(Token::Gatherer), |builder, _, span| builder.leaf(Token::Lower, span));
+    let provided = word
+        .then(parenthesised(commas(expr.clone()).then(conditions(expr.clone()))))
+        .map(|(callee, (arguments, conditions))| ExprKind::Provided {
+            callee,
+            arguments,
+            conditions,
+        });
     let values = token(Token::Values)
         .ignore_then(parenthesised(expr.clone().then(conditions(expr))))
         .map(|(body, conditions)| ExprKind::Values { body, conditions });
@@ -160,6 +168,7 @@ fn atom<'a>(expr: impl Parse<'a, ExprId>) -> Grammar<'a, ExprId> {
             .then_ignore(token(Token::CloseBrace)),
         collection(Brackets::Set, Token::OpenBrace, Token::CloseBrace),
         values,
+        provided.boxed(),
     ));
     choice((leaf, tuple, node(bracketed))).boxed()
 }

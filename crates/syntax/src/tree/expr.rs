@@ -57,6 +57,12 @@ pub enum ExprKind {
         body: ExprId,
         conditions: Vec<ExprId>,
     },
+    /// `minimize(cost, e <== conditions)`, or the same with `maximize`, `exists` or `once`.
+    Provided {
+        callee: ExprId,
+        arguments: Vec<ExprId>,
+        conditions: Vec<ExprId>,
+    },
     /// `value |> function`
     Pipe {
         value: ExprId,
@@ -144,6 +150,10 @@ impl ExprKind {
             | Self::Constructor(_) => ([None, None], &[], None),
             Self::Call { callee: first, arguments: rest }
             | Self::Values { body: first, conditions: rest } => ([Some(*first), None], rest, None),
+            Self::Provided { callee, arguments, conditions } => {
+                gathered.extend(conditions);
+                ([Some(*callee), None], arguments, None)
+            }
             Self::Tuple(items) | Self::Choice(items) => ([None, None], items, None),
             Self::Collection { items, rest, .. } => ([None, None], items, *rest),
             Self::Negate(only) | Self::Field { record: only, .. } => {

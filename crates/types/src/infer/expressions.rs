@@ -64,6 +64,11 @@ impl<'c, 'a> Checker<'c, 'a> {
         let meaning = self.inference.resolution.meanings[id];
         match &self.tree[id].kind {
             _ if meaning == Meaning::Invalid => self.expect(id, expected, Store::UNKNOWN, reason),
+            _ if let Meaning::Gathering(gathering) = meaning => {
+                self.gathering(id, gathering, expected, reason)
+            }
+            // Only one in a pattern, which has been reported, has no meaning.
+            ExprKind::Provided { .. } => self.expect(id, expected, Store::UNKNOWN, reason),
             ExprKind::Int(_) => self.expect(id, expected, Store::INT, reason),
             ExprKind::Char(_) => self.expect(id, expected, Store::CHAR, reason),
             ExprKind::Text(_) => {
@@ -173,7 +178,7 @@ impl<'c, 'a> Checker<'c, 'a> {
                 let fields = &self.world.program.constructors[constructor].fields;
                 self.function_type(id, fields, &self.result_of(constructor))
             }
-            Meaning::Itself | Meaning::Invalid => Store::UNKNOWN,
+            Meaning::Itself | Meaning::Gathering(_) | Meaning::Invalid => Store::UNKNOWN,
         };
         self.expect(id, expected, found, reason);
     }

@@ -28,17 +28,15 @@ pub(super) struct Binding {
 }
 
 impl Lowerer<'_> {
-    /// The function for the `fn` or `values` at `span`, and the variables that it captures.
+    /// The function for the `fn` at `span`, and the variables that it captures.
     pub(super) fn lift(
         &mut self,
         span: Span,
-        lifting: Lifting,
         patterns: &[ExprId],
-        conditions: &[ExprId],
         body: ExprId,
     ) -> (FunctionId, Vec<VariableId>) {
-        let draft = self.draft(span, |this| this.rule(patterns, conditions, body, &[], span));
-        let (function, captured) = self.close(lifting, vec![draft], Vec::new());
+        let draft = self.draft(span, |this| this.rule(patterns, &[], body, &[], span));
+        let (function, captured) = self.close(Lifting::Fn, vec![draft], Vec::new());
         (function, captured.into_iter().map(|local| self.variable(local)).collect())
     }
 
