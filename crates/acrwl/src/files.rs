@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use acrwl_diagnostic::{MAX_FILE_BYTES, ProblemCode, decode, nearest, normalize};
+use acrwl_diagnostic::{MAX_FILE_BYTES, ProblemCode, decode_as_saved, nearest, normalize};
 use acrwl_types::{Loader, ModuleSource};
 
 use crate::Error;
@@ -13,19 +13,20 @@ use crate::Error;
 /// What messages call the file `-`.
 pub(crate) const STANDARD_INPUT: &str = "<stdin>";
 
-/// A text, ready for a lexer.
+/// A text, for [`Sources::add_saved`](acrwl_diagnostic::Sources::add_saved).
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     /// What messages call it.
     pub name: String,
-    pub text: String,
+    /// Not normalised, since places refer to it.
+    pub saved: String,
     /// Where its imports are looked for, before the library.
     pub folder: Option<PathBuf>,
 }
 
 impl Source {
     pub(crate) fn from_text(name: &str, text: &str) -> Self {
-        Self { name: name.to_owned(), text: normalize(text), folder: None }
+        Self { name: name.to_owned(), saved: text.to_owned(), folder: None }
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self, Error> {
@@ -38,9 +39,10 @@ impl Source {
     }
 
     fn decode(Bytes { name, contents }: Bytes, path: &Path) -> Result<Self, Error> {
-        let text = decode(&contents)
+        let saved = decode_as_saved(&contents)
             .map_err(|why| Error::new(why.code(), format!("`{name}` {why}"), None))?;
-        Ok(Self { name, text, folder: Some(path.parent().unwrap_or(Path::new("")).to_owned()) })
+        let folder = Some(path.parent().unwrap_or(Path::new("")).to_owned());
+        Ok(Self { name, saved, folder })
     }
 }
 
@@ -97,7 +99,7 @@ impl Loader for Folder<'_> {
         {
             return Ok(None);
         }
-        let Source { name, text, .. } =
+        let Source { name, saved: text, .. } =
             Source::read(&folder.join(name)).map_err(|error| error.problems().remove(0).message)?;
         Ok(Some(ModuleSource { name, text }))
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use acrwl_data::{MAX_DATA_BYTES, ReadError, Reading, is_text};
-use acrwl_diagnostic::{Diagnostic, ProblemCode, Sources, nearest, normalize};
+use acrwl_diagnostic::{Diagnostic, ProblemCode, Sources, nearest};
 use acrwl_program::{FunctionId, Input, Origin, Type};
 
 use crate::error::Cause;
@@ -41,7 +41,7 @@ impl Program {
     pub fn with_input_expression(&self, name: &str, expression: &str) -> Result<Self, Error> {
         let inputs = self.inputs_named(name)?;
         self.changed(|checked, sources| {
-            let file = sources.add(format!("<{name}>"), normalize(expression));
+            let file = sources.add_saved(format!("<{name}>"), expression);
             for input in inputs {
                 let problems =
                     checked.define_input(input, sources, file, &mut Folder(self.folder()));

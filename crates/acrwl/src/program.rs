@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use acrwl_axioms::{Theories, show_linearized};
-use acrwl_diagnostic::{Diagnostic, Sources, normalize};
+use acrwl_diagnostic::{Diagnostic, Sources};
 use acrwl_program::Depth;
 use acrwl_types::{Checked, Options as CheckOptions};
 
@@ -55,7 +55,7 @@ impl Program {
     /// Checks a goal: conditions separated by commas, or one expression, whose value is then `it`.
     pub fn goal(&self, text: &str) -> Result<Goal, Error> {
         let mut sources = Sources::clone(&self.0.sources);
-        let file = sources.add("<goal>", normalize(text));
+        let file = sources.add_saved("<goal>", text);
         self.with_copy(|mut checked| {
             let (goal, diagnostics) = checked.goal(&mut sources, file, &mut Folder(self.folder()));
             let sources = Arc::new(sources);
@@ -118,7 +118,8 @@ impl Program {
     /// Checks texts that share one scope. Their files have the ids from 0 up, in order.
     pub(crate) fn check(parts: &[Source], options: CheckOptions) -> Result<Self, Error> {
         let mut sources = Sources::default();
-        let files: Vec<_> = parts.iter().map(|part| sources.add(&part.name, &part.text)).collect();
+        let files: Vec<_> =
+            parts.iter().map(|part| sources.add_saved(&part.name, &part.saved)).collect();
         let mut folder = Folder(parts.iter().find_map(|part| part.folder.as_deref()));
         let (checked, diagnostics) = acrwl_types::check(&mut sources, &files, &mut folder, options);
         let sources = Arc::new(sources);
@@ -136,7 +137,7 @@ impl Program {
 
     pub(crate) fn type_of(&self, expression: &str) -> Result<String, Error> {
         let mut sources = Sources::clone(&self.0.sources);
-        let file = sources.add("<expression>", normalize(expression));
+        let file = sources.add_saved("<expression>", expression);
         let (text, diagnostics) = self.with_copy(|mut checked| {
             checked.type_of(&mut sources, file, &mut Folder(self.folder()))
         });

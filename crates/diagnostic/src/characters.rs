@@ -22,8 +22,10 @@ pub fn is_name_continuation(character: char) -> bool {
 pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
     let replace = |what: &str, plain: &str| {
         let message = format!("`{character}` is a typographic {what}");
+        let replacement = plain.split('`').nth(1).unwrap_or_default();
         Diagnostic::error(ProblemCode::TypographicCharacter, span, message)
             .with_help(format!("write {plain} instead; a word processor may have put it there"))
+            .with_replacement(replacement)
     };
     match character {
         UNDECODED => Diagnostic::error(
@@ -47,13 +49,15 @@ pub fn unexpected_character(character: char, span: Span) -> Diagnostic {
             span,
             "there is an invisible soft hyphen here",
         )
-        .with_help("type the word again; a word processor may have put it there"),
+        .with_help("type the word again; a word processor may have put it there")
+        .with_replacement(""),
         '×' | '∗' | '·' => replace("multiplication sign", "`*`"),
         '！'..='～' => {
             let plain = char::from_u32(u32::from(character) - 0xFEE0).unwrap_or(character);
             let message = format!("`{character}` is a full-width character");
             Diagnostic::error(ProblemCode::TypographicCharacter, span, message)
                 .with_help(format!("write `{plain}` instead"))
+                .with_replacement(plain)
         }
         _ if character.is_ascii_graphic() => Diagnostic::error(
             ProblemCode::UnexpectedCharacter,

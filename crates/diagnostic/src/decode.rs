@@ -14,38 +14,80 @@ pub const MAX_FILE_BYTES: usize = 32 << 20;
 /// the lines after it.
 const LINE_ENDS: [char; 5] = ['\r', '\u{B}', '\u{85}', '\u{2028}', '\u{2029}'];
 
+pub(crate) const BYTE_ORDER_MARK: char = '\u{FEFF}';
+
+/// How a file holds its characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    Utf16Little,
+    Utf16Big,
+    Utf32Little,
+    Utf32Big,
+}
+
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and [`normalize`]s it.
 ///
 /// Bytes of a legacy code page become [`UNDECODED`], because the file does not say which page it
 /// is. A lexer skips them in comments and reports them elsewhere.
 pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
+    Ok(normalize(&decode_as_saved(bytes)?))
+}
+
+/// Like [`decode`], but keeps the byte-order mark, the line ends and the accents.
+pub fn decode_as_saved(bytes: &[u8]) -> Result<String, DecodeError> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(DecodeError::TooLarge);
     }
-    let text = decode_wide(bytes)?.unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned());
+    let mut text =
+        decode_wide(bytes)?.unwrap_or_else(|| String::from_utf8_lossy(bytes).into_owned());
     // DOS editors end a file with Ctrl-Z, and some tools pad it with zeros.
-    let text = text.trim_end_matches(['\u{1A}', '\0']);
+    text.truncate(text.trim_end_matches(['\u{1A}', '\0']).len());
     if text.contains('\0') {
         return Err(DecodeError::NotText);
     }
-    Ok(normalize(text))
+    Ok(text)
 }
 
 /// Reads UTF-16 or UTF-32. Nothing if the bytes are in neither.
 pub fn decode_wide(bytes: &[u8]) -> Result<Option<String>, DecodeError> {
-    Ok(Some(match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [(1..), 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
-        [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, (1..), ..] => utf32(bytes, u32::from_be_bytes)?,
-        [0xFF, 0xFE, ..] | [(1..), 0] | [(1..), 0, _, _, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xFE, 0xFF, ..] | [0, (1..), ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => return Ok(None),
+    Ok(Some(match Encoding::of(bytes) {
+        Encoding::Utf8 => return Ok(None),
+        Encoding::Utf16Little => utf16(bytes, u16::from_le_bytes)?,
+        Encoding::Utf16Big => utf16(bytes, u16::from_be_bytes)?,
+        Encoding::Utf32Little => utf32(bytes, u32::from_le_bytes)?,
+        Encoding::Utf32Big => utf32(bytes, u32::from_be_bytes)?,
     }))
+}
+
+impl Encoding {
+    pub fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [(1..), 0, 0, 0, ..] => Self::Utf32Little,
+            [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, (1..), ..] => Self::Utf32Big,
+            [0xFF, 0xFE, ..] | [(1..), 0] | [(1..), 0, _, _, ..] => Self::Utf16Little,
+            [0xFE, 0xFF, ..] | [0, (1..), ..] => Self::Utf16Big,
+            _ => Self::Utf8,
+        }
+    }
+}
+
+/// The start of `text` that [`normalize`] takes for one line end.
+pub fn line_end(text: &str) -> Option<&str> {
+    let length = match text.as_bytes() {
+        [b'\n', ..] => 1,
+        [b'\r', b'\n', ..] => 2,
+        [b'\r', b'\r', b'\n', ..] => 3,
+        [b'\r', b'\r', b'\r', b'\n', ..] => 4,
+        _ => text.chars().next().filter(|first| LINE_ENDS.contains(first))?.len_utf8(),
+    };
+    Some(&text[..length])
 }
 
 /// Drops a byte-order mark, ends every line with `\n`, and composes accents (NFC), so that names
 /// and signs such as `≠` are the same however they were typed.
 pub fn normalize(text: &str) -> String {
-    let text = text.trim_start_matches('\u{FEFF}');
+    let text = text.trim_start_matches(BYTE_ORDER_MARK);
     if !text.contains(LINE_ENDS) {
         return compose(text).into_owned();
     }

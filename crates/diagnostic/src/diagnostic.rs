@@ -1,4 +1,4 @@
-use crate::{ProblemCode, Span};
+use crate::{Fix, ProblemCode, Span};
 
 /// A problem, with its place and the way to mend it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -9,6 +9,8 @@ pub struct Diagnostic {
     pub span: Span,
     pub labels: Vec<Label>,
     pub help: Option<String>,
+    /// Ways to mend it, the likeliest first. The help names each of them.
+    pub fixes: Vec<Fix>,
     /// How many problems it stands for: one, unless it sums up the end of a flood.
     pub count: usize,
 }
@@ -36,6 +38,7 @@ impl Diagnostic {
             span,
             labels: Vec::new(),
             help: None,
+            fixes: Vec::new(),
             count: 1,
         }
     }

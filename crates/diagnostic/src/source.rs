@@ -4,6 +4,9 @@ use std::sync::OnceLock;
 
 use index_vec::IndexVec;
 
+use crate::normalize;
+use crate::saved::Changes;
+
 index_vec::define_index_type! { pub struct FileId = u32; }
 
 /// Every text that a span can point into.
@@ -15,7 +18,10 @@ pub struct Sources {
 #[derive(Clone, Debug)]
 pub struct SourceFile {
     pub name: String,
+    /// What spans point into.
     pub text: String,
+    /// What it was normalised from, if that differs.
+    saved: Option<(String, OnceLock<Changes>)>,
     /// Computed when first asked for, since most files never have a problem.
     line_starts: OnceLock<Vec<usize>>,
 }
@@ -28,7 +34,8 @@ pub struct Span {
     pub end: u32,
 }
 
-/// A place as people count it: from 1, in characters. It displays as `file:line:column`.
+/// A place as people count it: from 1, in the characters that were saved. It displays as
+/// `file:line:column`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Location<'a> {
     pub file: &'a str,
@@ -37,11 +44,14 @@ pub struct Location<'a> {
 }
 
 impl Sources {
-    /// Adds a text as it is. Text from outside should pass [`decode`](crate::decode) or
-    /// [`normalize`](crate::normalize) first.
+    /// Adds a text as it is. Text from outside goes through [`add_saved`](Self::add_saved).
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> FileId {
-        let line_starts = OnceLock::new();
-        self.files.push(SourceFile { name: name.into(), text: text.into(), line_starts })
+        self.files.push(SourceFile::new(name.into(), text.into()))
+    }
+
+    /// Adds the [`normalize`]d form of a text, whose places still refer to the text as it is given.
+    pub fn add_saved(&mut self, name: impl Into<String>, saved: impl Into<String>) -> FileId {
+        self.files.push(SourceFile::from_saved(name, saved))
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
@@ -59,12 +69,43 @@ impl Sources {
         let file = self.file(span.file);
         let offset = file.clamp(span.start);
         let (index, line) = file.line_at(offset);
-        let column = file.text[line.start..offset].chars().count() + 1;
+        let before = &file.saved()[file.saved_offset(line.start)..file.saved_offset(offset)];
+        let column = before.chars().count() + 1;
         Location { file: &file.name, line: index + 1, column }
     }
 }
 
 impl SourceFile {
+    fn new(name: String, text: String) -> Self {
+        Self { name, text, saved: None, line_starts: OnceLock::new() }
+    }
+
+    pub fn from_saved(name: impl Into<String>, saved: impl Into<String>) -> Self {
+        let saved = saved.into();
+        let file = Self::new(name.into(), normalize(&saved));
+        Self { saved: (saved != file.text).then(|| (saved, OnceLock::new())), ..file }
+    }
+
+    /// The text with the byte-order mark, the line ends and the accents that it came with.
+    pub fn saved(&self) -> &str {
+        self.saved.as_ref().map_or(&self.text, |(saved, _)| saved)
+    }
+
+    /// The place in the [saved](Self::saved) text of an offset into [`text`](Self::text).
+    pub fn saved_offset(&self, offset: usize) -> usize {
+        let offset = self.text.floor_char_boundary(offset);
+        self.changes().map_or(offset, |changes| changes.to_saved(offset))
+    }
+
+    /// The inverse of [`saved_offset`](Self::saved_offset).
+    pub fn normal_offset(&self, offset: usize) -> usize {
+        let offset = self.saved().floor_char_boundary(offset);
+        self.changes().map_or(offset, |changes| changes.to_normal(offset))
+    }
+
+    fn changes(&self) -> Option<&Changes> {
+        self.saved.as_ref().map(|(saved, changes)| changes.get_or_init(|| Changes::of(saved)))
+    }
     /// The nearest character boundary at or before `offset`.
     pub(crate) fn clamp(&self, offset: u32) -> usize {
         let mut offset = (offset as usize).min(self.text.len());

@@ -15,4 +15,4 @@ mod read;
 
 pub use instance::Instance;
 pub use plan::{Flaw, Plan, Step};
-pub use read::{Loaded, read};
+pub use read::{Loaded, check, read};

@@ -55,6 +55,41 @@ pub fn read(sources: &Sources, domain: FileId, problem: FileId) -> Loaded {
     reader.finish(domain, problem)
 }
 
+/// The problems of a file that is being edited. If it is a problem, its domain is the first of the
+/// files from `others` that has the name it asks for. Without one, its names are taken on trust.
+pub fn check(
+    sources: &mut Sources,
+    file: FileId,
+    others: &mut dyn FnMut(&mut Sources) -> Option<FileId>,
+) -> Vec<Diagnostic> {
+    let mut reader = Reader::new();
+    let forms = forms::parse(&sources.file(file).text, file, &mut reader.problems);
+    let found = forms.as_ref().map_or_else(Vec::new, |forms| reader.definitions(forms, file));
+    let (mut domain, mut problem) = (None, None);
+    for definition in found {
+        match definition.kind {
+            Kind::Domain => domain = Some(definition),
+            Kind::Problem => problem = Some(definition),
+        }
+    }
+    let wanted = problem.as_ref().filter(|_| domain.is_none()).and_then(|problem| {
+        problem.sections.iter().find_map(|section| match section.call()? {
+            (":domain", _, [name]) => name.word(),
+            _ => None,
+        })
+    });
+    while let Some(other) = wanted.and_then(|_| others(sources)) {
+        let mut scratch = Reader::new();
+        let forms = forms::parse(&sources.file(other).text, other, &mut scratch.problems);
+        let named =
+            forms.as_ref().and_then(|forms| scratch.definition_of(Kind::Domain, forms, other));
+        if let Some(named) = named.filter(|named| Some(named.name) == wanted) {
+            return reader.finish(Some(named), problem).diagnostics;
+        }
+    }
+    reader.finish(domain, problem).diagnostics
+}
+
 impl Reader {
     fn new() -> Self {
         let mut instance = Instance::default();
@@ -165,12 +200,11 @@ impl Reader {
             ":extends" | ":situation" | ":timeless" => "inherited domains and situations",
             _ => {
                 let message = format!("`{keyword}` cannot stand here");
-                let help = nearest(keyword, known.iter().copied()).map_or_else(
-                    || format!("expected one of `{}`", known.join("`, `")),
-                    |near| format!("did you mean `{near}`?"),
-                );
                 let error = Diagnostic::error(ProblemCode::UnexpectedToken, span, message);
-                return self.problems.push(error.with_help(help));
+                return self.problems.push(match nearest(keyword, known.iter().copied()) {
+                    Some(near) => error.with_suggestion(near),
+                    None => error.with_help(format!("expected one of `{}`", known.join("`, `"))),
+                });
             }
         };
         self.refuse(span, &format!("{feature} (`{keyword}`)"));

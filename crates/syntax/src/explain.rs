@@ -4,7 +4,7 @@ mod advice;
 mod notation;
 mod types;
 
-use acrwl_diagnostic::{Diagnostic, ProblemCode, Span};
+use acrwl_diagnostic::{Diagnostic, Fix, ProblemCode, Span};
 
 use crate::grammar::Failure;
 use crate::token::Token;
@@ -51,6 +51,37 @@ const LONGEST_QUOTE: usize = 30;
 
 impl SyntaxError<'_> {
     pub fn explain(&self) -> Diagnostic {
+        let error = self.describe();
+        match self.meant_sign() {
+            Some((count, sign)) => {
+                let span = self.span().to(self.spans[self.failure.at + count - 1]);
+                error.with_fix(Fix::Replace(span, sign.to_owned()))
+            }
+            None => error,
+        }
+    }
+
+    /// The sign that the help asks for, and the number of tokens that it replaces.
+    fn meant_sign(&self) -> Option<(usize, &'static str)> {
+        Some(match (self.found()?, self.next()) {
+            (Token::Equals, Some(Token::Greater)) if self.expects(Token::Arrow) => (2, "->"),
+            (Token::Equals, _) if self.in_rule_head() => (1, "->"),
+            (Token::Equals, Some(Token::Less)) => (2, "<="),
+            (Token::Backslash, Some(Token::Equals | Token::Equal)) => (2, "/="),
+            _ if self.wants_operand() || !self.previous()?.ends_operand() => return None,
+            (Token::If, _) if self.expects(Token::Provided) => (1, "<=="),
+            _ => match (self.word(self.failure.at), self.tokens[0]) {
+                (_, Token::Data | Token::Type | Token::Import | Token::Private) => return None,
+                ("=", Token::Axiom) => (1, "~"),
+                ("=", _) => (1, "=="),
+                ("and", _) => (1, "&&"),
+                ("or", _) => (1, "||"),
+                _ => return None,
+            },
+        })
+    }
+
+    fn describe(&self) -> Diagnostic {
         if let Some(error) = self.known_mistake() {
             return error;
         }

@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use acrwl_diagnostic::{
-    Diagnostic, FileId, ProblemCode, Span, UNDECODED, is_blank, is_name_continuation,
+    Diagnostic, FileId, Fix, ProblemCode, Span, UNDECODED, is_blank, is_name_continuation,
     unexpected_character,
 };
 
@@ -72,7 +72,7 @@ pub(crate) fn lex(text: &str, file: FileId) -> Lexed {
 }
 
 /// The column, counted from 0, that follows `character` at `column`.
-pub(crate) fn column_after(column: usize, character: char) -> usize {
+pub fn column_after(column: usize, character: char) -> usize {
     match character {
         '\n' => 0,
         '\t' => (column / TAB_WIDTH + 1) * TAB_WIDTH,
@@ -211,6 +211,12 @@ pub(crate) fn explain_invalid(text: &str, span: Span) -> Diagnostic {
     match scan(rest, first).0.err().unwrap_or(LexError::Character) {
         LexError::Character => {
             let error = unexpected_character(first, span);
+            let error = match own_sign(rest) {
+                Some((length, own)) => {
+                    error.with_fix(Fix::Replace(part(0..length), own.to_owned()))
+                }
+                None => error,
+            };
             match foreign_sign(rest) {
                 Some(help) => error.with_help(help),
                 None => error,
@@ -264,6 +270,17 @@ pub(crate) fn explain_invalid(text: &str, span: Span) -> Diagnostic {
             unexpected_character(UNDECODED, part(at..at + UNDECODED.len_utf8()))
         }
     }
+}
+
+/// The length of a sign that other languages have, and what can stand in its place.
+fn own_sign(text: &str) -> Option<(usize, &'static str)> {
+    Some(match text.as_bytes() {
+        [b'!', b'=', ..] => (2, "/="),
+        [b'#', ..] => (1, "--"),
+        [b'/', b'/', ..] => (2, "--"),
+        [b'&', ..] => (1, "&&"),
+        _ => return None,
+    })
 }
 
 /// Advice for a sign that other languages have.

@@ -21,8 +21,10 @@ mod tree;
 use acrwl_diagnostic::{Diagnostic, ProblemCode, Span};
 
 pub use input::{Input, classify, declares, defined_names};
-pub use parse::{parse_goal, parse_module};
+pub use lexer::column_after;
+pub use parse::{Tokens, parse_goal, parse_module, tokens};
 pub use symbol::{Name, Symbol, Symbols};
+pub use token::Token;
 pub use tree::{
     Brackets, Branch, ConstructorDeclaration, Declaration, DeclarationKind, Expr, ExprId, ExprKind,
     Field, FieldValue, Goal, HandlerRule, Item, ItemKind, Operator, QualifiedName, Qualifier, Rule,

@@ -1,4 +1,6 @@
-use acrwl_diagnostic::{Diagnostic, FileId, MAX_FILE_BYTES, ProblemCode, Problems, Span};
+use std::ops::Range;
+
+use acrwl_diagnostic::{Diagnostic, FileId, Fix, MAX_FILE_BYTES, ProblemCode, Problems, Span};
 use chumsky::Parser;
 use chumsky::inspector::SimpleState;
 
@@ -6,7 +8,8 @@ use crate::builder::Builder;
 use crate::context::{Marked, Marker};
 use crate::explain::{SyntaxError, Unit};
 use crate::grammar::{self, Grammar};
-use crate::lexer::{explain_invalid, lex};
+use crate::layout::Chunk;
+use crate::lexer::{Lexed, explain_invalid, lex};
 use crate::token::Token;
 use crate::{Declaration, DeclarationKind, Symbols, Tree, layout, too_deep};
 
@@ -24,18 +27,7 @@ pub fn parse_module(
     }
     let mut lexed = lex(text, file);
     let chunks = layout::split(text, &lexed);
-    let (mut marker, mut ranges) = (Marker::new(text), Vec::new());
-    for chunk in &chunks {
-        let first = chunk.tokens.start;
-        let following = &lexed.tokens[first + 1..chunk.tokens.end];
-        if let Some(keyword) = layout::keyword(&text[lexed.spans[first].range()], following) {
-            lexed.tokens[first] = keyword;
-        }
-        let start = marker.marked.tokens.len();
-        marker.mark(&lexed.tokens[chunk.tokens.clone()], &lexed.spans[chunk.tokens.clone()]);
-        ranges.push(start..marker.marked.tokens.len());
-    }
-    let marked = marker.marked;
+    let (marked, ranges) = mark(text, &mut lexed, &chunks);
 
     let (grammar, rule_grammar) = (grammar::declaration(), grammar::handler_rule());
     let earlier = tree.comments.len();
@@ -68,6 +60,39 @@ pub fn parse_module(
         builder.tree.declarations.push(Declaration { kind, span, comments_above, comments_within });
     }
     *tree = builder.0.tree;
+}
+
+/// The tokens of a file as the grammar takes them, for tools that work on its text.
+pub struct Tokens {
+    pub kinds: Vec<Token>,
+    /// Runs parallel to `kinds`.
+    pub spans: Vec<Span>,
+    /// The tokens of each declaration that [`parse_module`] makes.
+    pub declarations: Vec<Range<usize>>,
+    pub comments: Vec<Span>,
+}
+
+pub fn tokens(text: &str, file: FileId) -> Tokens {
+    let mut lexed = lex(text, file);
+    let chunks = layout::split(text, &lexed);
+    let (Marked { tokens: kinds, spans }, declarations) = mark(text, &mut lexed, &chunks);
+    Tokens { kinds, spans, declarations, comments: lexed.comments }
+}
+
+/// Also gives the place of each chunk among the marked tokens.
+fn mark(text: &str, lexed: &mut Lexed, chunks: &[Chunk]) -> (Marked, Vec<Range<usize>>) {
+    let (mut marker, mut ranges) = (Marker::new(text), Vec::new());
+    for chunk in chunks {
+        let first = chunk.tokens.start;
+        let following = &lexed.tokens[first + 1..chunk.tokens.end];
+        if let Some(keyword) = layout::keyword(&text[lexed.spans[first].range()], following) {
+            lexed.tokens[first] = keyword;
+        }
+        let start = marker.marked.tokens.len();
+        marker.mark(&lexed.tokens[chunk.tokens.clone()], &lexed.spans[chunk.tokens.clone()]);
+        ranges.push(start..marker.marked.tokens.len());
+    }
+    (marker.marked, ranges)
 }
 
 /// Parses `conds`, laid out in any way, into a tree whose one declaration is that goal. The tree
@@ -176,6 +201,7 @@ fn unindented(span: Span) -> Diagnostic {
     let message = "this line continues a declaration, so it must be indented";
     Diagnostic::error(ProblemCode::MissingIndentation, span, message)
         .with_help("a line that starts in column 1 starts a new declaration")
+        .with_fix(Fix::Prefix(span, "  ".to_owned()))
 }
 
 fn refuse_size(text: &str, file: FileId, problems: &mut Problems) -> bool {

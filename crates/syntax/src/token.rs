@@ -1,6 +1,6 @@
 /// The kind of a token. Its text is read from the source when it is needed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Token {
+pub enum Token {
     Lower,
     Upper,
     /// `Module.name`
@@ -153,7 +153,7 @@ impl Token {
     }
 
     /// How many brackets it opens. `{[` opens two, since `]` and `}` close it.
-    pub(crate) fn opens(self) -> usize {
+    pub fn opens(self) -> usize {
         match self {
             Self::OpenMset => 2,
             Self::OpenParen | Self::OpenBracket | Self::OpenBrace => 1,
@@ -161,23 +161,27 @@ impl Token {
         }
     }
 
-    pub(crate) fn closes(self) -> bool {
+    pub fn closes(self) -> bool {
         matches!(self, Self::CloseParen | Self::CloseBracket | Self::CloseBrace)
     }
 
     /// A whole expression in one token.
-    pub(crate) fn is_leaf(self) -> bool {
+    pub fn is_leaf(self) -> bool {
         matches!(
             self,
             Self::Lower | Self::Upper | Self::Wildcard | Self::Int | Self::Char | Self::Text
         ) || self.is_qualified()
     }
 
-    pub(crate) fn is_qualified(self) -> bool {
+    pub fn is_infix(self) -> bool {
+        crate::builder::Infix::of(self).is_some()
+    }
+
+    pub fn is_qualified(self) -> bool {
         matches!(self, Self::QualifiedLower | Self::QualifiedUpper)
     }
 
-    pub(crate) fn starts_operand(self) -> bool {
+    pub fn starts_operand(self) -> bool {
         self.is_leaf()
             || self.opens() > 0
             || matches!(
@@ -186,12 +190,12 @@ impl Token {
             )
     }
 
-    pub(crate) fn ends_operand(self) -> bool {
+    pub fn ends_operand(self) -> bool {
         self.is_leaf() || self.closes() || self == Self::Field
     }
 
     /// Whether it stands for a place in the layout, and has no text.
-    pub(crate) fn is_layout(self) -> bool {
+    pub fn is_layout(self) -> bool {
         matches!(self, Self::NextItem | Self::EndOfItems)
     }
 }

@@ -2,7 +2,9 @@
 
 mod names;
 
-use acrwl_diagnostic::{Diagnostic, FileId, ProblemCode, Problems, Sources, Span, nearest};
+use acrwl_diagnostic::{
+    Diagnostic, FileId, ProblemCode, Problems, Sources, Span, nearest, normalize,
+};
 use acrwl_program::{Depth, Goal};
 use acrwl_syntax::{Name, Tree, parse_module};
 
@@ -19,7 +21,7 @@ const PRELUDE_NAME: &str = "Prelude";
 
 /// Finds the user's own modules. They all lie in one folder, so a name tells which is meant.
 pub trait Loader {
-    /// The decoded text of `module.acrwl`; `None` if there is no such file, so that the library is
+    /// The text of `module.acrwl`, as saved; `None` if there is no such file, so that the library is
     /// tried; or a sentence that says why it cannot be read.
     fn load(&mut self, module: &str) -> Result<Option<ModuleSource>, String>;
 }
@@ -180,7 +182,7 @@ impl<'a> Importer<'a> {
                     *module == wanted || file.eq_ignore_ascii_case(&source.name)
                 })
             };
-            let is_copy = |source: &ModuleSource| library_name(&source.text).is_some();
+            let is_copy = |source: &ModuleSource| library_name(&normalize(&source.text)).is_some();
             if let Some(source) = source
                 .filter(|source| library.is_none() || !(is_importer(source) || is_copy(source)))
             {
@@ -192,16 +194,15 @@ impl<'a> Importer<'a> {
             None if wanted == PRELUDE_NAME => Ok(PRELUDE),
             None => {
                 let modules = acrwl_stdlib::MODULES.iter().map(|(module, _)| *module);
-                let help = match nearest(&wanted, modules.clone()) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => format!(
+                let message = format!("unknown module `{wanted}`");
+                let error = Diagnostic::error(ProblemCode::UnknownModule, name.span, message);
+                Err(match nearest(&wanted, modules.clone()) {
+                    Some(near) => error.with_suggestion(near),
+                    None => error.with_help(format!(
                         "there is no `{wanted}.acrwl` beside this file, and the library has {}",
                         modules.collect::<Vec<_>>().join(", ")
-                    ),
-                };
-                let message = format!("unknown module `{wanted}`");
-                Err(Diagnostic::error(ProblemCode::UnknownModule, name.span, message)
-                    .with_help(help))
+                    )),
+                })
             }
         }
     }
@@ -225,7 +226,7 @@ impl<'a> Importer<'a> {
                 format!("a chain of imports is longer than the limit of {MAX_IMPORT_DEPTH}");
             return Err(Diagnostic::error(ProblemCode::ImportsTooDeep, name.span, message));
         }
-        let file = self.sources.add(source.name, source.text);
+        let file = self.sources.add_saved(source.name, source.text);
         let module =
             self.module(&wanted, &[file], Role { home: Home::Folder, is_root: false }).module;
         self.world.loaded.insert((Home::Folder, wanted), module);

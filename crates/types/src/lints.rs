@@ -16,7 +16,7 @@ mod unfold;
 
 use std::ops::Range;
 
-use acrwl_diagnostic::{Diagnostic, ProblemCode, Problems, Sources, nearest};
+use acrwl_diagnostic::{Diagnostic, Fix, ProblemCode, Problems, Sources, Span, nearest};
 use acrwl_program::{
     Definition, Determinism, Function, FunctionId, Goal, Lifting, Origin, Program, Rule,
 };
@@ -41,9 +41,34 @@ const LINTS: [ProblemCode; 4] = [
 pub(crate) struct Candidate {
     function: FunctionId,
     lints: Vec<ProblemCode>,
+    signature: Signed,
+}
+
+/// Whether a function has a signature, and where.
+#[derive(Clone, Copy)]
+enum Signed {
+    No,
+    Alone(Span),
+    WithOthers,
 }
 
 impl Candidate {
+    /// Declares it `det`, if that takes one edit.
+    fn det_fix(&self, world: &World) -> Option<Fix> {
+        let Function { name, origin: Origin::Declared { parameters, result }, span, .. } =
+            &world.program.functions[self.function]
+        else {
+            return None;
+        };
+        match self.signature {
+            Signed::No => {
+                let inferred = TypeWriter::new(world, Vec::new()).signature(parameters, result);
+                Some(Fix::LineAbove(*span, format!("det {name} : {inferred}")))
+            }
+            Signed::Alone(span) => Some(Fix::Prefix(span, "det ".to_owned())),
+            Signed::WithOthers => None,
+        }
+    }
     /// One for each `case` and local function among those that were lifted from its rules.
     pub fn parts(&self, program: &Program, lifted: Range<FunctionId>) -> Vec<Self> {
         let lifted = (lifted.start.index()..lifted.end.index()).map(FunctionId::new);
@@ -76,7 +101,9 @@ pub(crate) fn candidates(
             } else if let Some(near) = nearest(name, LINTS.map(ProblemCode::name)) {
                 let message = format!("no warning is called `{name}`");
                 let warning = Diagnostic::warning(ProblemCode::UnknownWarning, span, message);
-                unit.problems.push(warning.with_help(format!("did you mean `{near}`?")));
+                let fix = Fix::Replace(span, sources.text(span).replacen(name, near, 1));
+                let help = format!("did you mean `{near}`?");
+                unit.problems.push(warning.with_help(help).with_fix(fix));
             }
         }
     }
@@ -88,6 +115,11 @@ pub(crate) fn candidates(
     };
     let candidate = |source: &FunctionSource<'_>| Candidate {
         function: source.id,
+        signature: match source.signature.map(|signature| &signature.names[..]) {
+            None => Signed::No,
+            Some([only]) => Signed::Alone(only.span),
+            Some(_) => Signed::WithOthers,
+        },
         lints: silencers
             .iter()
             .filter(|(_, comments)| !is_silenced(source, comments))
@@ -112,6 +144,10 @@ pub(crate) fn warn(
         let function = &world.program.functions[candidate.function];
         let Definition::Rules { rules, defaults } = &function.definition else { continue };
         let wants = |lint| candidate.lints.contains(&lint);
+        let mut report = |warning: Diagnostic| {
+            let comment = format!("-- allow: {}", warning.code.name());
+            problems.push(warning.with_fix(Fix::LineAbove(function.span, comment)));
+        };
         let keeps_member = |rule: &&Rule| {
             let is_step = steps.contains(&candidate.function);
             set_steps::keeps_member(&world.program, &unfold(&world.program, rule), is_step)
@@ -120,7 +156,7 @@ pub(crate) fn warn(
             && function.determinism != Determinism::Promised
             && let Some(rule) = rules.iter().chain(defaults).find(keeps_member)
         {
-            problems.push(set_step(name_of(function), rule));
+            report(set_step(name_of(function), rule));
         }
         if !finder.is_recursive(candidate.function) {
             continue;
@@ -129,7 +165,7 @@ pub(crate) fn warn(
             && function.determinism != Determinism::Promised
             && let Some(countdown) = countdown::find(&finder, candidate.function, rules)
         {
-            problems.push(endless_recursion(name_of(function), &countdown));
+            report(endless_recursion(name_of(function), &countdown));
         }
         // A table meets each subset once.
         if function.determinism == Determinism::Tabled {
@@ -141,14 +177,15 @@ pub(crate) fn warn(
         let descents = all.iter().flat_map(|rule| finder.descents(candidate.function, rule));
         let (sets, multisets): (Vec<_>, Vec<_>) = descents.partition(|descent| descent.pick.is_set);
         if let Some(descent) = sets.first().filter(|_| wants(ProblemCode::SetRecursion)) {
-            problems.push(set_recursion(name_of(function), descent));
+            report(set_recursion(name_of(function), descent));
         }
         if wants(ProblemCode::MultisetFold)
             && function.determinism == Determinism::Open
             && let Some(descent) = multisets.iter().find(|descent| finder.is_fold_step(descent))
             && !rules.iter().any(|other| finder.competes(other, descent))
         {
-            problems.push(multiset_fold(world, function, descent));
+            let warning = multiset_fold(world, function, descent);
+            report(Diagnostic { fixes: candidate.det_fix(world).into_iter().collect(), ..warning });
         }
     }
 }
@@ -170,6 +207,7 @@ fn endless_recursion(
     let message =
         format!("`{name}` does not stop at {first}, since every rule that matches is used");
     Diagnostic::warning(ProblemCode::EndlessRecursion, recursion.span, message)
+        .with_fix(Fix::Prefix(recursion.span, "default ".to_owned()))
         .with_label(stop, "this rule gives the first answer")
         .with_label(
             recursion.span,

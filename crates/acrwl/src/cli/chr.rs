@@ -10,7 +10,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use acrwl_chr::Run;
-use acrwl_diagnostic::{ProblemCode, Sources, Span, normalize};
+use acrwl_diagnostic::{ProblemCode, Sources, Span};
 use clap::{Args, Subcommand};
 
 use super::arguments::{RunFlags, count, seconds};
@@ -81,9 +81,8 @@ fn run_queries(arguments: &RunArguments) -> Result<Exit, Error> {
                 "note: the query is empty; give one after the file, or write `?- Query.` in it",
             );
         }
-        let text = normalize(arguments.query.as_deref().unwrap_or_default());
-        let length = text.len();
-        queries = vec![Span::new(sources.add("<query>", text), 0..length)];
+        let file = sources.add_saved("<query>", arguments.query.as_deref().unwrap_or_default());
+        queries = vec![Span::new(file, 0..sources.file(file).text.len())];
     }
     let sources = Arc::new(sources);
     let wanted = if arguments.all { u64::MAX } else { arguments.count.unwrap_or(1) };

@@ -106,12 +106,12 @@ fn load(domain: &Path, problem: &Path) -> Result<Instance, Error> {
 }
 
 fn add(path: &Path, sources: &mut Sources) -> Result<FileId, Error> {
-    let Source { name, text, .. } = Source::read_argument(path)?;
+    let Source { name, saved, .. } = Source::read_argument(path)?;
     if path.extension().is_some_and(|extension| extension == "acrwl") {
         let help = format!("use `acrwl solve {name} GOAL`, with the module `Plan`");
         return Err(Error::new(ProblemCode::WrongLanguage, format!("`{name}` is not PDDL"), help));
     }
-    Ok(sources.add(name, text))
+    Ok(sources.add_saved(name, saved))
 }
 
 fn search(driver: &mut Driver<Planning>, mut monitor: Monitor) -> Result<Option<Plan>, Stop> {

@@ -1,6 +1,6 @@
 //! What is said of a name that stands for nothing.
 
-use acrwl_diagnostic::{Diagnostic, MAX_SHOWN, ProblemCode, nearest};
+use acrwl_diagnostic::{Diagnostic, Fix, MAX_SHOWN, ProblemCode, Span, nearest};
 
 use super::rule::RuleReader;
 use super::{functor_of, indicator};
@@ -31,6 +31,7 @@ impl RuleReader<'_> {
                 let mut warning = Diagnostic::warning(code, span, message);
                 if self.diagnostics.len() < MAX_SHOWN {
                     warning.help = Some(advice(functor, namespace, symbols));
+                    warning.fixes.extend(self.respelling(node, functor));
                 }
                 self.diagnostics.push(warning);
             }
@@ -50,7 +51,22 @@ impl RuleReader<'_> {
             false => String::new(),
         };
         let message = format!("undeclared constraint `{}`", indicator(functor, symbols));
+        let fix = (!help.is_empty()).then(|| self.respelling(node, functor)).flatten();
         self.error(ProblemCode::UndeclaredConstraint, node, message, help);
+        self.diagnostics.last_mut().into_iter().for_each(|error| error.fixes.extend(fix.clone()));
+    }
+
+    /// The nearest name, if the goal starts with its own: not quoted, and no infix operator.
+    fn respelling(&self, node: NodeId, functor: Functor) -> Option<Fix> {
+        let (symbols, span) = (&self.heap.symbols, self.tree[node].span);
+        let name = Span { end: span.start + symbols.name(functor.name()).len() as u32, ..span };
+        let is_plain = match self.shape(node).1.first() {
+            Some(&first) => self.tree[first].span.start == name.end + 1,
+            None => name == span,
+        };
+        let near =
+            nearest_name(functor, self.surroundings.namespace, symbols).filter(|_| is_plain)?;
+        Some(Fix::Replace(name, near.to_owned()))
     }
 }
 
@@ -59,20 +75,28 @@ pub fn advice(functor: Functor, namespace: &Namespace, symbols: &Symbols) -> Str
     let (name, arity) = (symbols.name(functor.name()), functor.arity());
     let mut defined: Vec<_> = namespace.functors().collect();
     defined.sort();
-    let of_this_arity = defined.iter().filter(|other| other.arity() == arity);
-    let predefined = library::predefined().filter(|it| it.1 == arity).map(|it| -> &str { it.0 });
-    let names = of_this_arity.map(|other| symbols.name(other.name())).chain(predefined);
     let declare = format!("declare it with `:- chr_constraint {}.`", indicator(functor, symbols));
     if let Some(&other) = defined.iter().find(|other| other.name() == functor.name()) {
         let other = indicator(other, symbols);
         format!("`{other}` is declared; mend the number of arguments, or {declare}")
     } else if let Some(advice) = advice_for_prolog(name, arity) {
         format!("{advice}; or {declare}")
-    } else if let Some(nearest) = nearest(name, names.collect::<Vec<_>>()) {
+    } else if let Some(nearest) = nearest_name(functor, namespace, symbols) {
         format!("did you mean `{nearest}`? If not, {declare}")
     } else {
         format!("it is not a built-in either; write clauses for it, or {declare}")
     }
+}
+
+fn nearest_name<'a>(
+    functor: Functor,
+    namespace: &Namespace,
+    symbols: &'a Symbols,
+) -> Option<&'a str> {
+    let of_this_arity = namespace.functors().filter(|other| other.arity() == functor.arity());
+    let predefined = library::predefined().filter(|it| it.1 == functor.arity());
+    let names = of_this_arity.map(|other| symbols.name(other.name()));
+    nearest(symbols.name(functor.name()), names.chain(predefined.map(|it| -> &str { it.0 })))
 }
 
 /// What to say of a built-in of SWI-Prolog that has no counterpart here.

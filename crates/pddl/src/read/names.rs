@@ -123,7 +123,7 @@ pub(super) fn report_unknown<'a>(
 ) {
     let near = problems.wants_advice(problem.severity, known.len()).then(|| nearest(name, known));
     problems.push(match near.flatten() {
-        Some(near) => problem.with_help(format!("did you mean `{near}`?")),
+        Some(near) => problem.with_suggestion(near),
         None => problem,
     });
 }

@@ -150,7 +150,9 @@ impl Declarer<'_, '_> {
         let Some(&binding) = unit.scope.types.get(name.symbol) else {
             let text = unit.world.text(name.symbol);
             let types = unit.scope.types.names(&unit.world.symbols);
-            let help = match unit.advice(name.symbol, Severity::Error, types) {
+            let message = format!("unknown type `{text}`");
+            let mut error = Diagnostic::error(ProblemCode::UnknownType, name.span, message);
+            let help = match unit.advice(name.symbol, &mut error, types) {
                 Some(advice) => advice,
                 None if unit.scope.incomplete => return None,
                 None if unit.scope.constructors.get(name.symbol).is_some() => {
@@ -161,8 +163,6 @@ impl Declarer<'_, '_> {
                     text.to_lowercase()
                 ),
             };
-            let message = format!("unknown type `{text}`");
-            let error = Diagnostic::error(ProblemCode::UnknownType, name.span, message);
             unit.problems.push(error.with_help(help));
             return None;
         };

@@ -85,14 +85,15 @@ impl Importer<'_> {
             let mut names: Vec<_> = module.exports.names(symbols).collect();
             names.sort_unstable();
             names.dedup();
-            error.help = match nearest(text, names.iter().copied()) {
+            error = match nearest(text, names.iter().copied()) {
                 _ if prelude.owners(name.symbol).next().is_some() => {
-                    Some(format!("the prelude has it: write just `{text}`"))
+                    error.with_help(format!("the prelude has it: write just `{text}`"))
                 }
-                Some(near) => Some(format!("did you mean `{near}`?")),
-                None => (1..=MOST_LISTED)
-                    .contains(&names.len())
-                    .then(|| format!("it has {}", names.join(", "))),
+                Some(near) => error.with_suggestion(near),
+                None if (1..=MOST_LISTED).contains(&names.len()) => {
+                    error.with_help(format!("it has {}", names.join(", ")))
+                }
+                None => error,
             };
         }
         self.problems.push(error);

@@ -172,18 +172,18 @@ impl Checker<'_, '_> {
         }
         names.sort_unstable();
         names.dedup();
+        let error = Diagnostic::error(ProblemCode::UnknownField, name.span, message);
         let help = match nearest(field, names.iter().copied()) {
             _ if names.contains(&field) => {
                 Some("the constructor that has it is private to its module".to_owned())
             }
-            Some(near) => Some(format!("did you mean `{near}`?")),
+            Some(near) => return self.problems.push(error.with_suggestion(near)),
             None if self.scope.functions.get(name.symbol).is_some() => {
                 Some(format!("`{field}` is a function: write `{field}(x)` or `x |> {field}`"))
             }
             None if names.is_empty() || matches!(node, Node::Unbound) => None,
             None => Some(format!("it has {}", listed(names.into_iter()))),
         };
-        let error = Diagnostic::error(ProblemCode::UnknownField, name.span, message);
         self.problems.push(Diagnostic { help, ..error });
     }
 

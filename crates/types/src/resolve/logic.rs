@@ -145,6 +145,12 @@ impl Resolver<'_, '_> {
         let is_letter = text.chars().nth(1).is_none();
         let may_be_imported = self.unit.scope.incomplete && (is_called || !is_letter);
         let advice = self.advice(name, first, is_letter, &mut problem);
+        let is_lone = occurrences.len() == 1 && !is_called;
+        if problem.code == ProblemCode::SingletonVariable
+            || (is_lone && problem.is_error() && advice.is_none())
+        {
+            problem = problem.with_replacement(format!("_{text}"));
+        }
         if problem.is_error() {
             occurrences.iter().for_each(|occurrence| self.set(occurrence.expr, Meaning::Invalid));
         }
@@ -183,6 +189,6 @@ impl Resolver<'_, '_> {
             .map(|local| symbols.text(local.name.symbol));
         let known =
             unit.scope.functions.names(symbols).chain(unit.scope.constructors.names(symbols));
-        unit.advice(name.symbol, problem.severity, known.chain(locals).filter(|_| !is_letter))
+        unit.advice(name.symbol, problem, known.chain(locals).filter(|_| !is_letter))
     }
 }

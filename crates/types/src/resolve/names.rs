@@ -1,6 +1,6 @@
 //! Uses of functions and constructors.
 
-use acrwl_diagnostic::{Diagnostic, ProblemCode, Severity};
+use acrwl_diagnostic::{Diagnostic, ProblemCode};
 use acrwl_program::FunctionId;
 use acrwl_syntax::{ExprId, ExprKind, Name};
 
@@ -119,7 +119,7 @@ impl Resolver<'_, '_> {
             unit.scope.constructors.names(symbols).chain(unit.scope.functions.names(symbols));
         error.help = Some(if unit.scope.types.get(name.symbol).is_some() {
             format!("`{text}` is a type; a value is built with one of its constructors")
-        } else if let Some(advice) = unit.advice(name.symbol, Severity::Error, candidates) {
+        } else if let Some(advice) = unit.advice(name.symbol, &mut error, candidates) {
             advice
         } else if unit.scope.incomplete {
             return;

@@ -1,4 +1,4 @@
-use acrwl_diagnostic::{Diagnostic, ProblemCode, Severity};
+use acrwl_diagnostic::{Diagnostic, ProblemCode};
 use acrwl_syntax::{ExprId, ExprKind, MAX_NESTING, Name, Operator, too_deep};
 
 use super::{LocalId, Meaning, Resolver};
@@ -147,10 +147,10 @@ impl Resolver<'_, '_> {
         let (unit, symbols) = (&*self.unit, &self.unit.world.symbols);
         let known =
             unit.scope.functions.names(symbols).chain(unit.scope.constructors.names(symbols));
-        let advice = unit.advice(name.symbol, Severity::Error, known);
         let message = format!("there is no function `{}`", symbols.text(name.symbol));
-        Diagnostic::error(ProblemCode::InvalidPattern, name.span, message)
-            .with_help(advice.unwrap_or_else(|| "constructors start with a capital".to_owned()))
+        let mut error = Diagnostic::error(ProblemCode::InvalidPattern, name.span, message);
+        let advice = unit.advice(name.symbol, &mut error, known);
+        error.with_help(advice.unwrap_or_else(|| "constructors start with a capital".to_owned()))
     }
 
     fn invalid_form(&self, id: ExprId) -> Diagnostic {

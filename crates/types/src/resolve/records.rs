@@ -80,14 +80,15 @@ impl Resolver<'_, '_> {
         let (text, name) = (self.unit.world.text(field.symbol), &declared.name);
         let names = || declared.field_names.iter().map(String::as_str);
         let near = self.unit.wants_advice(Severity::Error).then(|| nearest(text, names()));
+        let message = format!("`{name}` has no field `{text}`");
+        let error = Diagnostic::error(ProblemCode::UnknownField, field.span, message);
         let help = match near.flatten() {
-            Some(near) => format!("did you mean `{near}`?"),
+            Some(near) => return error.with_suggestion(near),
             None if declared.field_names.is_empty() => format!(
                 "give its arguments by position, or name them in its declaration: `{name}({text}: …)`"
             ),
             None => format!("it has {}", listed(names())),
         };
-        let message = format!("`{name}` has no field `{text}`");
-        Diagnostic::error(ProblemCode::UnknownField, field.span, message).with_help(help)
+        error.with_help(help)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::LazyLock;
 
-use acrwl_diagnostic::{Diagnostic, FileId, ProblemCode, Problems, Severity, nearest};
+use acrwl_diagnostic::{Diagnostic, FileId, Fix, ProblemCode, Problems, Severity, nearest};
 use acrwl_syntax::{DeclarationKind, Name, Symbol, Symbols, Tree, parse_module};
 use rustc_hash::FxHashSet;
 
@@ -21,7 +21,8 @@ impl Unit<'_> {
         let message = format!("`{text}` is ambiguous: both `{first}` and `{second}` define it");
         let help = format!("write `{first}.{text}` or `{second}.{text}`");
         let error = Diagnostic::error(ProblemCode::AmbiguousName, name.span, message);
-        self.problems.push(error.with_help(help));
+        let [first, second] = [first, second].map(|module| format!("{module}.{text}"));
+        self.problems.push(error.with_help(help).with_replacement(first).with_replacement(second));
         None
     }
 
@@ -29,14 +30,15 @@ impl Unit<'_> {
         self.problems.wants_advice(severity, self.world.symbols.count())
     }
 
-    /// Where an unknown name might be found, or which of `candidates` it might be meant as.
+    /// Where an unknown name might be found, or which of `candidates` it might be meant as. The
+    /// fixes that this names are added to `problem`, which points at the name.
     pub fn advice<'a>(
         &'a self,
         symbol: Symbol,
-        severity: Severity,
+        problem: &mut Diagnostic,
         candidates: impl Iterator<Item = &'a str>,
     ) -> Option<String> {
-        if !self.wants_advice(severity) {
+        if !self.wants_advice(problem.severity) {
             return None;
         }
         let World { modules, symbols, .. } = &*self.world;
@@ -50,17 +52,23 @@ impl Unit<'_> {
             }
             None if self.scope.incomplete => None,
             Some(module) => Some(format!("`{name}` is private to `{}`", module.name)),
-            None => self.home_of(symbol),
+            None => self.home_of(symbol, problem),
         };
-        let near = nearest(name, candidates).map(|near| format!("did you mean `{near}`?"));
-        match (elsewhere.or_else(|| foreign_name(name).map(str::to_owned)), near) {
+        let span = problem.span;
+        let elsewhere = elsewhere.or_else(|| {
+            problem.fixes.extend(own_name(name).map(|own| Fix::Replace(span, own.to_owned())));
+            foreign_name(name).map(str::to_owned)
+        });
+        let near = nearest(name, candidates);
+        problem.fixes.extend(near.map(|near| Fix::Replace(span, near.to_owned())));
+        match (elsewhere, near.map(|near| format!("did you mean `{near}`?"))) {
             (Some(exact), Some(near)) => Some(format!("{exact}\nor {near}")),
             (exact, near) => exact.or(near),
         }
     }
 
     /// How to reach a name that is not in scope, if a module has it.
-    fn home_of(&self, symbol: Symbol) -> Option<String> {
+    fn home_of(&self, symbol: Symbol, problem: &mut Diagnostic) -> Option<String> {
         let name = self.world.text(symbol);
         let own = self.world.modules.iter().filter(|module| {
             module.home == Home::Folder && module.exports.owners(symbol).next().is_some()
@@ -69,10 +77,14 @@ impl Unit<'_> {
         let mut homes: Vec<_> = own.map(|module| (module.name.as_str(), true)).collect();
         let is_type = name.starts_with(char::is_uppercase);
         homes.extend(library.map(|module| (module, is_type || acrwl_stdlib::opens(module, name))));
+        for (module, _) in &homes {
+            problem.fixes.push(Fix::Replace(problem.span, format!("{module}.{name}")));
+        }
         Some(match homes[..] {
             [] => return None,
             [(module, is_opened)] => {
                 let list = if is_opened { String::new() } else { format!(" ({name})") };
+                problem.fixes.extend(self.import_fix(format!("import {module}{list}")));
                 format!(
                     "the module `{module}` defines `{name}`: write `{module}.{name}`, or add \
                      `import {module}{list}`"
@@ -85,6 +97,32 @@ impl Unit<'_> {
             }
         })
     }
+
+    /// A new import joins the others, or else opens the declarations.
+    fn import_fix(&self, import: String) -> Option<Fix> {
+        let mut declarations = self.tree.declarations.iter();
+        let other = declarations.find(|other| matches!(other.kind, DeclarationKind::Import { .. }));
+        if let Some(other) = other {
+            return Some(Fix::LineAbove(other.span, import));
+        }
+        let first = self.tree.declarations.first()?;
+        let above = self.tree.comments[first.comments_above.clone()].first();
+        Some(Fix::LineAbove(above.copied().unwrap_or(first.span), import + "\n"))
+    }
+}
+
+/// The name that can stand in place of one from another language.
+fn own_name(foreign: &str) -> Option<&'static str> {
+    Some(match foreign {
+        "Integer" => "Int",
+        "Boolean" => "Bool",
+        "Multiset" | "Bag" => "Mset",
+        "Option" | "Optional" => "Maybe",
+        "Unit" => "()",
+        "len" => "length",
+        "fail" | "undefined" => "failed",
+        _ => return None,
+    })
 }
 
 /// Advice for a name that Haskell, Curry, Prolog or Python has.

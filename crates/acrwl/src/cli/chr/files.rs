@@ -41,8 +41,8 @@ pub(super) fn load(path: &Path, sources: &mut Sources) -> Result<Program, Error>
 }
 
 impl Disk<'_> {
-    fn add(&mut self, path: &Path, Source { name, text, folder }: Source) -> FileId {
-        let file = self.sources.add(name, text);
+    fn add(&mut self, path: &Path, Source { name, saved, folder, .. }: Source) -> FileId {
+        let file = self.sources.add_saved(name, saved);
         self.folders.insert(file, folder.unwrap_or_default());
         self.known.extend(path.canonicalize().map(|canonical| (canonical, file)));
         file

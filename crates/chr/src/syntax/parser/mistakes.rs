@@ -77,8 +77,15 @@ impl Reader<'_> {
             }
             _ => format!("declare it before its first use: `:- op({priority}, {kind}, {name}).`"),
         };
-        Diagnostic::error(ProblemCode::UnknownOperator, span, format!("unknown operator `{name}`"))
-            .with_help(help)
+        let message = format!("unknown operator `{name}`");
+        let error = Diagnostic::error(ProblemCode::UnknownOperator, span, message).with_help(help);
+        match name {
+            "<=" => error.with_replacement("=<"),
+            "×" => error.with_replacement("*"),
+            "<==>" | "<->" | "<==" | "⇔" | "⟺" => error.with_replacement("<=>"),
+            "⇒" | "⟹" => error.with_replacement("==>"),
+            _ => error,
+        }
     }
 }
 
