@@ -5,6 +5,7 @@ mod check;
 mod chr;
 mod compile;
 mod console;
+mod fmt;
 mod format;
 mod json;
 mod library;
@@ -43,6 +44,7 @@ fn run(command: Command) -> Result<Exit, Error> {
     match command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => Ok(check::run(&arguments)),
+        Command::Fmt(arguments) => Ok(fmt::run(&arguments)),
         Command::Compile(arguments) => compile::run(&arguments),
         Command::Chr(command) => chr::run(&command),
         Command::Plan(arguments) => plan::run(&arguments),

@@ -71,6 +71,8 @@ pub(super) enum Command {
         #[command(flatten)]
         supplies: SupplyFlags,
     },
+    /// Lay out programs in one style
+    Fmt(super::fmt::Arguments),
     /// Print a program's axioms as oriented linear rules, and the theory of each constructor
     Linearize {
         /// The program, or `-` for standard input

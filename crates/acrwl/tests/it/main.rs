@@ -6,6 +6,7 @@ mod command;
 mod command_line;
 mod corpus;
 mod data;
+mod fmt;
 mod generated_plans;
 mod library_api;
 #[cfg(unix)]
