@@ -138,13 +138,22 @@ impl<'a> Printer<'a> {
                 let head = self.word() + self.arguments(patterns, |this, &part| this.expr(part));
                 head + self.spaced_word() + self.body(*body)
             }
-            ExprKind::Values { body, conditions } => self.values(*body, conditions),
+            ExprKind::Values { body, conditions } => self.gathering(&[*body], conditions),
+            ExprKind::Provided { arguments, conditions, .. } => {
+                self.gathering(arguments, conditions)
+            }
             ExprKind::Case { subject, branches } => {
                 let head = self.keyword() + self.expr(*subject) + self.spaced_word();
                 head + self.alternatives(branches, Style::Steps, Self::branch)
             }
-            // One word, or a number with its signs.
-            _ => {
+            ExprKind::Choice(_) | ExprKind::Pipe { .. } => unreachable!("these are chains"),
+            ExprKind::Char(_)
+            | ExprKind::Text(_)
+            | ExprKind::Name(_)
+            | ExprKind::Wildcard
+            | ExprKind::Constructor(_) => self.word(),
+            // With its signs.
+            ExprKind::Int(_) => {
                 let (end, mut doc) = (self.words.at(self.tree[id].span.end), self.word());
                 while self.next < end {
                     doc += self.tight() + self.word();
@@ -213,10 +222,12 @@ impl<'a> Printer<'a> {
         })
     }
 
-    fn values(&mut self, body: ExprId, conditions: &[ExprId]) -> Doc<'a> {
-        let inside = |this: &mut Self| match conditions {
-            [] => this.alone(body),
-            _ => this.alone(body) + this.provided(conditions),
+    /// `word(arguments <== conditions)`
+    fn gathering(&mut self, arguments: &[ExprId], conditions: &[ExprId]) -> Doc<'a> {
+        let inside = |this: &mut Self| {
+            let items = this.exprs(arguments);
+            let arguments = this.join(items, Style::Arguments).group();
+            if conditions.is_empty() { arguments } else { arguments + this.provided(conditions) }
         };
         self.word()
             + self.tight()

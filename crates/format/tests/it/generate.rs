@@ -54,6 +54,7 @@ const OPERANDS: &[&str] = &[
     "O .field",
     "- O",
     "values(E <== E, E)",
+    "minimize(E, E <== E)",
     "Map.get(E)(E)",
 ];
 const LEAVES: &[&str] =
