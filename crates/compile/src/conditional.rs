@@ -7,7 +7,7 @@ use crate::{Comparison, TypeId};
 index_vec::define_index_type! { pub struct ConditionalId = u32; }
 index_vec::define_index_type! { pub struct ForkId = u32; }
 
-/// Each fork comes after those that it leads to. The last compares the first two operands.
+/// Each fork comes after those that it leads to. The last is a test.
 #[derive(Clone, Debug, Default)]
 pub struct Conditional {
     pub forks: IndexVec<ForkId, Fork>,

@@ -11,6 +11,7 @@ mod join;
 mod matching;
 mod pushdown;
 mod reach;
+mod result_first;
 mod risk;
 mod rule;
 mod theory;
@@ -67,6 +68,7 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal, options: Optio
         handlers: IndexVec::new(),
         named: FxHashSet::default(),
         pending: Vec::new(),
+        result_first: FxHashSet::default(),
         owner: Owner::Goal,
         span: goal.span,
     };
@@ -75,6 +77,9 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal, options: Optio
     while let Some((id, types)) = lowering.pending.pop() {
         lowering.owner = lowering.procedures[id].owner;
         let (parameters, body) = match lowering.owner {
+            Owner::Function(function) if lowering.result_first.contains(&id) => {
+                lowering.with_result_first(function, types)
+            }
             Owner::Function(function) => lowering.function(function, types),
             Owner::Mutations(constructor) => lowering.mutations_of(constructor),
             Owner::Goal => unreachable!("nothing calls the goal"),
@@ -132,6 +137,8 @@ struct Lowering<'a> {
     named: FxHashSet<ConstructorId>,
     /// The procedures that have no body yet, with what their type variables stand for.
     pending: Vec<(ProcedureId, Vec<Type>)>,
+    /// The copies of functions that take their result as a last argument.
+    result_first: FxHashSet<ProcedureId>,
     owner: Owner,
     /// The rule being lowered, for what has no place of its own.
     span: Span,
@@ -148,7 +155,7 @@ impl Lowering<'_> {
         scope.finish(&mut self.locals, Expr::Routine(Routine::Answer, answer, goal.span))
     }
 
-    fn function(&mut self, id: FunctionId, types: Vec<Type>) -> (Vec<Local>, Expr) {
+    fn enter_function(&mut self, id: FunctionId, types: Vec<Type>) {
         let function = &self.program.functions[id];
         self.parameter_types = match &function.origin {
             Origin::Declared { parameters, .. } => {
@@ -158,6 +165,11 @@ impl Lowering<'_> {
         };
         self.type_arguments = types;
         self.span = function.span;
+    }
+
+    fn function(&mut self, id: FunctionId, types: Vec<Type>) -> (Vec<Local>, Expr) {
+        self.enter_function(id, types);
+        let function = &self.program.functions[id];
         let parameters = self.locals.several(function.arity);
         let body = match &function.definition {
             Definition::Rules { rules, defaults } => {

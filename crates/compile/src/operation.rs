@@ -78,6 +78,8 @@ pub enum Glance {
     IsEvaluated,
     /// `False` also for some large values that are ground.
     IsGround,
+    /// Whether this branch has any unknown number, whatever the value.
+    HasNumbers,
 }
 
 /// What a node is, apart from its fields.
@@ -152,7 +154,7 @@ pub enum Routine {
     Differ(TypeId),
     /// `(a, b)`: succeeds where they are in this order.
     Require(Comparison, TypeId),
-    /// `(a, b, other operands)`: the value of a conditional as a constraint, or else `False`.
+    /// `(a, b, other operands)`, or `(operands)`: the value of a conditional as a constraint, or else `False`.
     Convert(ConditionalId),
     /// `(cost)`: `True`, where the cost may still beat the best so far. It does not need the cost.
     Aim,

@@ -10,7 +10,7 @@ mod simplex;
 mod strengthen;
 
 use self::choose::Cursor;
-use self::relaxation::Relaxation;
+use self::relaxation::{Pruning, Relaxation};
 use crate::exact::Model;
 use crate::propagator::{Propagator, PropagatorId};
 use crate::solver::Role;
@@ -216,8 +216,10 @@ impl Search {
         {
             return self.branch(solver, split);
         }
-        if let Some(relaxation) = &mut self.relaxation {
-            relaxation.prune(solver, &mut self.hints)?;
+        if let Some(relaxation) = &mut self.relaxation
+            && relaxation.prune(solver, &mut self.hints)? == Pruning::Unfinished
+        {
+            return Ok(None);
         }
         match self.choose(solver)? {
             Some(split) => self.branch(solver, split),
@@ -269,6 +271,7 @@ impl Search {
             self.return_before(solver, self.base);
             self.conflicts += 1;
             self.restarted = self.conflicts;
+            self.relaxation.iter_mut().for_each(|own| own.note_restart());
             return Ok(None);
         }
         let depth = self.infinite.overdue_box(self.conflicts).unwrap_or(solver.branches.len() - 1);

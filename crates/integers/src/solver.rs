@@ -88,8 +88,24 @@ pub(crate) enum Role {
 pub(crate) struct Watchers {
     /// By the least event that wakes them.
     pub propagators: [Vec<PropagatorId>; 3],
-    /// Each other variable that must not be this one plus the offset.
-    pub apart: Vec<(Variable, i64)>,
+    pub apart: Vec<Apart>,
+}
+
+/// The other variable must not be this one plus `first + i`, for each bit `i`. One operation on words
+/// then serves all three ways in which two queens attack each other.
+#[derive(Clone, Copy)]
+pub(crate) struct Apart {
+    pub other: Variable,
+    pub first: i64,
+    pub bits: u64,
+}
+
+impl Apart {
+    pub fn offsets(self) -> impl Iterator<Item = i64> {
+        let rest = |bits: &u64| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
+        std::iter::successors(Some(self.bits), rest)
+            .map(move |bits| self.first + i64::from(bits.trailing_zeros()))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -146,7 +162,11 @@ impl Solver {
             Change::Watcher(variable, event) => {
                 _ = self.watchers[variable].propagators[event as usize].pop()
             }
-            Change::Apart(variable) => _ = self.watchers[variable].apart.pop(),
+            Change::Apart(variable, bit) => {
+                let all = &mut self.watchers[variable].apart;
+                all.last_mut().into_iter().for_each(|last| last.bits &= !(1 << bit));
+                all.pop_if(|last| last.bits == 0);
+            }
             Change::Statement => _ = self.statements.pop(),
             Change::Search => _ = self.searches.pop(),
             Change::Branch => _ = self.branches.pop(),

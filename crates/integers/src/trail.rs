@@ -31,7 +31,8 @@ pub(crate) enum Change {
     Propagator,
     State(PropagatorId, u32),
     Watcher(Variable, Event),
-    Apart(Variable),
+    /// With the bit that was added to the last entry.
+    Apart(Variable, u8),
     Statement,
     Search,
     Branch,

@@ -62,7 +62,9 @@ fn each_kind_of_mistake_in_a_program_has_its_code() {
 fn a_run_time_error_has_its_code() {
     for (goal, code) in [
         ("div(1, 0)", "division-by-zero"),
-        ("x + 1 == 3", "unbound-arithmetic"),
+        ("Constraint.label([x])", "unbound-arithmetic"),
+        ("minimize(x <== x < 0)", "unbounded-optimum"),
+        ("exists(x * x == 2 * y * y, y > 0)", "undecided-arithmetic"),
         ("g(1) == 1", "unbound-function"),
         ("sort([x, 1]) == ys", "unbound-argument"),
         ("abs == abs", "compared-functions"),

@@ -16,6 +16,7 @@ impl Generator<'_> {
         let labels: Vec<_> = alternatives.iter().map(|_| self.assembler.label()).collect();
         self.look_ahead(alternatives, needed, &labels);
         let end = self.assembler.label();
+        self.offer_choice(alternatives, destination, end);
         self.alternatives(alternatives.iter().zip(labels), |generator, (alternative, label)| {
             generator.assembler.place(label);
             generator.evaluate(alternative, destination);

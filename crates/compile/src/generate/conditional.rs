@@ -3,13 +3,15 @@
 //! ```text
 //! s + d <= t || t + e <= s     where it must hold: a disjunction
 //! if x == k then w else 0      a number that depends on a test
+//! apart(a, b) -> True <== a + 3 <= b
+//! apart(a, b) -> True <== b + 2 <= a      rules that only compare: a disjunction too
 //! ```
 //!
 //! The ordinary code stays as it is. Only where its first comparison meets an unknown does it suspend
 //! the other operands and ask the machine, which may decline.
 
 use acrwl_diagnostic::Span;
-use acrwl_program::{Builtins, Term, TermId};
+use acrwl_program::{Builtins, Term, TermId, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembler::{FAIL, Label};
@@ -18,8 +20,8 @@ use crate::code::Slots;
 use crate::ir::{Case, Expr, Statement, Unit};
 use crate::optimize::recursions;
 use crate::{
-    Comparison, Conditional, Fork, ForkId, Instruction, Owner, ProcedureId, Routine, Shape, Slot,
-    Test, TypeId,
+    Comparison, Conditional, Fork, ForkId, Glance, Instruction, Owner, ProcedureId, Routine, Shape,
+    Slot, Test, TypeId,
 };
 
 const MOST_FORKS: usize = 32;
@@ -39,12 +41,17 @@ pub(super) struct Recursions {
 pub(super) struct Offer {
     /// Where the operands of that comparison lie in the tree, which is how it is known again.
     first: *const [Expr; 2],
+    sketch: Sketch,
+    destination: Destination,
+    end: Label,
+}
+
+#[derive(Clone)]
+struct Sketch {
     conditional: Conditional,
     operands: Vec<Expr>,
     /// What the expression is if the machine has posted it, unless that gives a number.
     truth: Option<bool>,
-    destination: Destination,
-    end: Label,
 }
 
 /// What the ends of an expression lead to.
@@ -60,6 +67,8 @@ enum Ends {
 }
 
 struct Sketcher<'s, 'a> {
+    /// Where a failure leads: to the next alternative, if there is one.
+    failure: ForkId,
     generator: &'s Generator<'a>,
     conditional: Conditional,
     first: Option<&'s [Expr; 2]>,
@@ -94,11 +103,11 @@ impl Recursions {
 
 impl Generator<'_> {
     pub(super) fn offered_case(&mut self, case: &Case, destination: Destination) {
-        let Some(offer) = self.offer(case, destination) else {
+        let Some((first, sketch)) = self.sketch_case(case, destination) else {
             return self.case(case, destination);
         };
-        let (end, count) = (offer.end, self.offers.len());
-        self.offers.push(offer);
+        let (end, count) = (self.assembler.label(), self.offers.len());
+        self.offers.push(Offer { first, sketch, destination, end });
         self.case(case, destination);
         self.offers.truncate(count);
         if let Destination::Slot(_) = destination {
@@ -106,34 +115,57 @@ impl Generator<'_> {
         }
     }
 
-    fn offer(&mut self, case: &Case, destination: Destination) -> Option<Offer> {
-        self.recursions.as_ref().filter(|_| self.miss.is_none())?;
-        let sketch = |kind: Option<Ends>| {
-            let mut sketcher = Sketcher::new(self);
-            sketcher.conditional.forks.extend([Fork::Fails, Fork::Holds]);
-            let ends = kind.unwrap_or(match destination {
-                Destination::Branch { no: FAIL, .. } => Ends::Truth { yes: HOLDS, no: FAILS },
-                _ => Ends::Truth { yes: FAILS, no: HOLDS },
-            });
-            let mut operands = Vec::new();
+    fn sketch_case(
+        &self,
+        case: &Case,
+        destination: Destination,
+    ) -> Option<(*const [Expr; 2], Sketch)> {
+        let sketch = |ends: Option<Ends>| {
+            let (mut sketcher, mut operands) = (Sketcher::new(self, destination, 2)?, Vec::new());
+            let ends = ends.unwrap_or(sketcher.wanted(destination));
             sketcher.case(case, ends, Position::First, &mut operands)?;
-            sketcher.finish(ends, operands)
+            let first = sketcher.first?;
+            let is_operand = |end: &&Expr| matches!(end, Expr::Local(own) if first.iter().any(|side| matches!(side, Expr::Local(other) if own == other)));
+            let is_plausible = !matches!(ends, Ends::Numbers)
+                || sketcher.is_numeric
+                || sketcher.ends.iter().any(is_operand);
+            Some((std::ptr::from_ref(first), sketcher.finish(operands).filter(|_| is_plausible)?))
         };
-        let (first, conditional, operands, truth) = match destination {
-            Destination::Branch { yes, no } if (yes == FAIL) == (no == FAIL) => None,
-            Destination::Branch { no, .. } => {
-                sketch(None).map(|own| (own.0, own.1, own.2, Some(no == FAIL)))
-            }
-            _ => sketch(Some(Ends::Constant)).or_else(|| sketch(Some(Ends::Numbers))),
-        }?;
-        Some(Offer {
-            first,
-            conditional,
-            operands,
-            truth,
-            destination,
-            end: self.assembler.label(),
-        })
+        let may_be_number = !matches!(destination, Destination::Branch { .. });
+        sketch(None).or_else(|| may_be_number.then(|| sketch(Some(Ends::Numbers)))?)
+    }
+
+    /// Comes before a choice is opened, and goes on if the machine declines.
+    pub(super) fn offer_choice(
+        &mut self,
+        alternatives: &[Expr],
+        destination: Destination,
+        end: Label,
+    ) {
+        let Some(sketch) = self.sketch_choice(alternatives, destination) else { return };
+        let (offered, declined) = (self.assembler.label(), self.assembler.label());
+        let anything = vec![Expr::Constant(self.constant(self.program.builtins.true_value))];
+        let has_numbers = Expr::Routine(Routine::Glance(Glance::HasNumbers), anything, self.span);
+        self.evaluate(&has_numbers, Destination::Branch { yes: offered, no: declined });
+        self.assembler.place(declined);
+        self.aside(offered, |generator| {
+            generator.convert(sketch, &[], destination, end, generator.span);
+            generator.jump(declined);
+        });
+    }
+
+    fn sketch_choice(&self, alternatives: &[Expr], destination: Destination) -> Option<Sketch> {
+        let (mut sketcher, mut operands) = (Sketcher::new(self, destination, 0)?, Vec::new());
+        for alternative in alternatives.iter().rev() {
+            let ends = sketcher.wanted(destination);
+            sketcher.failure =
+                sketcher.sketch(alternative, ends, Position::Later, &mut operands)?;
+        }
+        let is_root = sketcher.failure == sketcher.conditional.forks.last_idx();
+        let is_ordering = |own: &Sketch| {
+            !matches!(own.conditional.first().0, Comparison::Equal | Comparison::NotEqual)
+        };
+        sketcher.finish(operands).filter(|own| is_root && is_ordering(own))
     }
 
     /// The place of the offer whose first comparison has these operands.
@@ -146,26 +178,31 @@ impl Generator<'_> {
         &mut self,
         place: usize,
         comparison: Comparison,
-        [left, right]: [Slot; 2],
+        operands: [Slot; 2],
         span: Span,
     ) {
-        let Offer { ref conditional, ref operands, truth, destination, end, .. } =
-            self.offers[place];
-        let (mut conditional, operands) =
-            (conditional.clone(), Expr::Build(Shape::Record, operands.clone()));
-        if let Some(Fork::Test { comparison: first, .. }) = conditional.forks.last_mut() {
+        let Offer { ref sketch, destination, end, .. } = self.offers[place];
+        let mut sketch = sketch.clone();
+        if let Some(Fork::Test { comparison: first, .. }) = sketch.conditional.forks.last_mut() {
             *first = comparison;
         }
-        let (others, to) = (self.delay(&operands), self.temporary());
-        let routine = Routine::Convert(self.conditionals.push(conditional));
-        self.emit_at(
-            Instruction::Routine {
-                to,
-                routine,
-                arguments: Slots::from_slice(&[left, right, others]),
-            },
-            span,
-        );
+        self.convert(sketch, &operands, destination, end, span);
+    }
+
+    fn convert(
+        &mut self,
+        sketch: Sketch,
+        first: &[Slot],
+        destination: Destination,
+        end: Label,
+        span: Span,
+    ) {
+        let (Sketch { conditional, operands, truth }, mut arguments) =
+            (sketch, Slots::from_slice(first));
+        arguments.push(self.delay(&Expr::Build(Shape::Record, operands)));
+        let (routine, to) =
+            (Routine::Convert(self.conditionals.push(conditional)), self.temporary());
+        self.emit_at(Instruction::Routine { to, routine, arguments }, span);
         let (taken, declined, builtins) =
             (self.assembler.label(), self.assembler.label(), self.program.builtins);
         let test = Test::Constructor(builtins.false_value);
@@ -204,41 +241,56 @@ enum Position {
     Later,
 }
 
-type Sketch = (*const [Expr; 2], Conditional, Vec<Expr>, Option<bool>);
-
 const FAILS: ForkId = ForkId::from_raw_unchecked(0);
 const HOLDS: ForkId = ForkId::from_raw_unchecked(1);
 
 impl<'s, 'a> Sketcher<'s, 'a> {
-    fn new(generator: &'s Generator<'a>) -> Self {
-        let (conditional, first, truth, is_numeric, ends, nodes, inner_cases) = Default::default();
-        Self {
+    /// Nothing where both outcomes of a condition are wanted. So many operands are at hand already.
+    fn new(
+        generator: &'s Generator<'a>,
+        destination: Destination,
+        operand_count: usize,
+    ) -> Option<Self> {
+        generator.recursions.as_ref().filter(|_| generator.miss.is_none())?;
+        let truth = match destination {
+            Destination::Branch { yes, no } if (yes == FAIL) == (no == FAIL) => return None,
+            Destination::Branch { no, .. } => Some(no == FAIL),
+            _ => None,
+        };
+        let conditional = Conditional { forks: index_vec::index_vec![Fork::Fails, Fork::Holds] };
+        let (first, is_numeric, ends, nodes, inner_cases) = Default::default();
+        Some(Self {
+            failure: FAILS,
             generator,
             conditional,
             first,
-            operand_count: 2,
+            operand_count,
             truth,
             is_numeric,
             ends,
             nodes,
             inner_cases,
+        })
+    }
+
+    /// The ends of an expression that has to hold.
+    fn wanted(&self, destination: Destination) -> Ends {
+        match destination {
+            Destination::Branch { no: FAIL, .. } => Ends::Truth { yes: HOLDS, no: self.failure },
+            Destination::Branch { .. } => Ends::Truth { yes: self.failure, no: HOLDS },
+            _ => Ends::Constant,
         }
     }
 
-    fn finish(self, ends: Ends, operands: Vec<Expr>) -> Option<Sketch> {
-        let first = self.first?;
+    /// Nothing unless the first test may be about numbers, and has two ways on.
+    fn finish(self, operands: Vec<Expr>) -> Option<Sketch> {
         let &Fork::Test { ty, yes, no, .. } = self.conditional.forks.last()? else { return None };
-        let is_operand = |end: &&Expr| matches!(end, Expr::Local(own) if first.iter().any(|side| matches!(side, Expr::Local(other) if own == other)));
-        let is_plausible =
-            !matches!(ends, Ends::Numbers) || self.is_numeric || self.ends.iter().any(is_operand);
-        let may_be_numbers =
-            ty == TypeId::UNKNOWN || self.generator.unit.types[ty] == acrwl_program::Type::Int;
-        (is_plausible && may_be_numbers && yes != FAILS && no != FAILS).then_some((
-            first,
-            self.conditional,
+        let may_be_numbers = ty == TypeId::UNKNOWN || self.generator.unit.types[ty] == Type::Int;
+        (may_be_numbers && yes != FAILS && no != FAILS).then_some(Sketch {
+            conditional: self.conditional,
             operands,
-            self.truth,
-        ))
+            truth: self.truth,
+        })
     }
 
     fn add(&mut self, fork: Fork) -> Option<ForkId> {
@@ -270,7 +322,7 @@ impl<'s, 'a> Sketcher<'s, 'a> {
                 self.add(Fork::Test { comparison: *comparison, ty: *ty, operands, yes, no })
             }
             _ if position == Position::First => None,
-            (Expr::Fail, _) => Some(FAILS),
+            (Expr::Fail, _) => Some(self.failure),
             _ => self.end(expr, ends, out),
         }
     }
@@ -332,7 +384,7 @@ impl<'s, 'a> Sketcher<'s, 'a> {
         let mut branch = |truth| {
             let arm = case.arms.iter().find(|arm| self.generator.truth(arm.test) == Some(truth));
             let body = arm.map(|arm| &arm.body).or(case.otherwise.as_ref());
-            body.map_or(Some(FAILS), |body| self.sketch(body, ends, Position::Later, out))
+            body.map_or(Some(self.failure), |body| self.sketch(body, ends, Position::Later, out))
         };
         let (yes, no) = (branch(true)?, branch(false)?);
         self.sketch(&case.subject, Ends::Truth { yes, no }, position, out)
@@ -353,10 +405,12 @@ impl<'s, 'a> Sketcher<'s, 'a> {
         match statement {
             Statement::Expect(value, test, _) if let Some(truth) = self.generator.truth(*test) => {
                 let rest = self.block(later, result, ends, Position::Later, out)?;
-                let (yes, no) = if truth { (rest, FAILS) } else { (FAILS, rest) };
+                let (yes, no) = if truth { (rest, self.failure) } else { (self.failure, rest) };
                 self.sketch(value, Ends::Truth { yes, no }, position, out)
             }
-            Statement::Descend => self.block(later, result, ends, position, out),
+            Statement::Descend | Statement::Probe(_) => {
+                self.block(later, result, ends, position, out)
+            }
             _ if position == Position::First => self.block(later, result, ends, position, out),
             Statement::Let(_, value)
             | Statement::Early(_, value)

@@ -12,6 +12,7 @@ use acrwl_program::{FunctionId, Pattern, Relation};
 
 use super::Lowering;
 use super::pushdown::Pushed;
+use super::result_first::is_aim;
 use super::rule::{Scope, mentioned};
 use crate::ir::{Expr, Local, Statement};
 use crate::{PickMode, Routine, Side, Test, When};
@@ -31,6 +32,9 @@ impl Lowering<'_> {
         for (index, condition) in conditions.iter().enumerate() {
             scope.may_choose = true;
             match scope.pushed.get(index).copied().flatten() {
+                None if index > 0
+                    && is_aim(&conditions[index - 1])
+                    && self.call_result_first(scope, condition) => {}
                 None => self.condition(scope, condition),
                 Some(Pushed::Whole(holds)) => {
                     scope.statements.push(Statement::Force(self.locals.fresh(), Expr::Local(holds)))

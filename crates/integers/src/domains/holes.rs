@@ -155,6 +155,39 @@ impl Domains {
         }
     }
 
+    /// Removes `first + i` for each bit `i`. Nothing, and no change, unless the domain lies in one word.
+    #[inline(always)]
+    pub fn remove_bits(&mut self, variable: Variable, first: i64, bits: u64) -> Option<Outcome> {
+        let own = self.all[variable];
+        let Holes::Bits(window) = own.holes else { return None };
+        let (start, index) =
+            ((own.low >> 6 == own.high >> 6).then_some(own.low & !63)?, window.word(own.low));
+        let removed = match first.wrapping_sub(start) {
+            shift @ 0..64 => bits << shift,
+            shift @ -63..0 => bits >> -shift,
+            _ => 0,
+        };
+        let present =
+            self.words[index] & u64::MAX << (own.low & 63) & u64::MAX >> (63 - (own.high & 63));
+        let left = present & !removed;
+        if left == present || left == 0 {
+            return Some(require(left != 0));
+        }
+        self.trail.push(Change::Bits { index: index as u32, bits: self.words[index] });
+        self.words[index] &= !removed;
+        let (low, high) = (
+            start + i64::from(left.trailing_zeros()),
+            start + 63 - i64::from(left.leading_zeros()),
+        );
+        if (low, high) == (own.low, own.high) {
+            self.announce(variable, Event::Shrunk);
+        } else {
+            self.set_range(variable, low, high);
+            self.announce_bounds(variable, low == high);
+        }
+        Some(Ok(()))
+    }
+
     /// Removes the values of an interval.
     pub fn exclude(&mut self, variable: Variable, gap: &Interval) -> Outcome {
         let own = self.interval(variable);

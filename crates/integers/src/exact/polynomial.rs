@@ -113,7 +113,7 @@ impl Expander<'_> {
 
 impl Solver {
     pub(crate) fn bound_polynomials(&mut self, component: &Component) -> Outcome {
-        let (mut at_most_zero, mut has_product) = (Vec::new(), false);
+        let (mut at_most_zero, mut results) = (Vec::new(), Vec::new());
         for &id in &component.propagators {
             match &self.propagators[id].0 {
                 Propagator::Linear(own) if own.relation != Relation::Unequal => {
@@ -123,20 +123,22 @@ impl Solver {
                 }
                 Propagator::Arithmetic(crate::propagator::Arithmetic::Product {
                     result, ..
-                }) => {
-                    let (own, Interval { low, high }) =
-                        (Sum::from(*result), self.domains.interval(*result));
-                    at_most_zero.extend(low.is_finite().then(|| Sum::from(low).minus(&own)));
-                    at_most_zero.extend(high.is_finite().then(|| own.minus(&high.into())));
-                    has_product = true;
-                }
+                }) => results.push(*result),
                 _ => {}
             }
         }
+        if results.is_empty() {
+            return Ok(());
+        }
+        for &variable in results.iter().chain(&component.variables) {
+            let (own, Interval { low, high }) =
+                (Sum::from(variable), self.domains.interval(variable));
+            at_most_zero.extend(low.is_finite().then(|| Sum::from(low).minus(&own)));
+            at_most_zero.extend(high.is_finite().then(|| own.minus(&high.into())));
+        }
         let mut expander = Expander { solver: self, known: FxHashMap::default() };
         let bounds = |sum: &Sum| expander.sum(sum, MOST_DEPTH)?.bounds_where_at_most_zero();
-        let found: Vec<_> =
-            at_most_zero.iter().filter(|_| has_product).filter_map(bounds).collect();
+        let found: Vec<_> = at_most_zero.iter().filter_map(bounds).collect();
         found.iter().try_for_each(|(variable, bounds)| self.domains.restrict(*variable, bounds))?;
         self.propagate()
     }

@@ -59,7 +59,9 @@ impl System {
                 vec![own.less_than(&low.into())],
             ]);
         }
-        for &(other, offset) in &solver.watchers[variable].apart {
+        let apart = solver.watchers[variable].apart.iter();
+        for (other, offset) in apart.flat_map(|own| own.offsets().map(|offset| (own.other, offset)))
+        {
             if other > variable && !solver.domains.is_fixed(other) {
                 self.add(own.clone().shifted(offset).equal_to(&other.into()).negated());
             }

@@ -137,6 +137,28 @@ impl Diagram {
         Ok(Status::Settled)
     }
 
+    /// Bounds that hold of a variable on every way to a leaf that does not fail.
+    pub(crate) fn bounds_of(&self, variable: Variable) -> Interval {
+        let allowed = |Constraint { sum, relation }: &Constraint| match (&sum.terms[..], relation) {
+            ([(own, sign)], Relation::AtMost) if *own == variable => {
+                Interval::at_most(-&sum.constant).scaled(sign)
+            }
+            ([(own, _)], Relation::Equal) if *own == variable => Interval::point(-&sum.constant),
+            _ => Interval::ALL,
+        };
+        let mut found: Vec<Interval> = Vec::new();
+        for node in &self.0 {
+            found.push(match node {
+                Node::Fails => Interval::EMPTY,
+                Node::Test { test, yes, no } => found[yes.index()]
+                    .meet(&allowed(test))
+                    .hull(found[no.index()].meet(&allowed(&test.negated()))),
+                _ => Interval::ALL,
+            });
+        }
+        found.pop().unwrap_or(Interval::ALL)
+    }
+
     /// Those of its leaves, in rising order, if all are constants.
     pub(crate) fn constant_values(&self) -> Option<Vec<Number>> {
         let leaves = self

@@ -109,6 +109,12 @@ impl Search {
         !self.weights.is_empty() && self.aim != Aim::InOrder
     }
 
+    /// Whether values may be tried in any order. A listing takes that freedom if even its first
+    /// solution is hard to find.
+    fn follows_hints(&self) -> bool {
+        self.aim == Aim::Witness || (self.is_adaptive() && !self.has_found)
+    }
+
     fn weight(&self, variable: Variable) -> f64 {
         self.weights.get(variable.index()).map_or(1.0, |&own| own.into())
     }
@@ -123,14 +129,14 @@ impl Search {
             self.check_wide(solver, variable)?;
         }
         let bounds = solver.domains.interval(variable);
-        let hint = self.hints.0.get(&variable).filter(|_| self.aim == Aim::Witness);
+        let hint = self.hints.0.get(&variable).filter(|_| self.follows_hints());
         let wanted = hint.map_or(bounds.low.clone(), |hint| bounds.nearest(hint));
         if size <= if self.aim == Aim::Witness { MOST_TRIED } else { MOST_LISTED } {
             let is_there = solver.domains.contains(variable, &wanted);
             return Ok(Some(Split::Equal(variable, if is_there { wanted } else { bounds.low })));
         }
         let is_fractional = self.relaxation.as_ref().is_some_and(|own| own.is_fractional(variable));
-        let edge = if is_fractional && self.aim == Aim::Witness {
+        let edge = if is_fractional && self.follows_hints() {
             self.rounded_down(variable, &bounds)
         } else {
             bounds.middle()
@@ -154,7 +160,7 @@ impl Search {
         let fractional = self
             .relaxation
             .as_ref()
-            .filter(|_| self.aim == Aim::Witness)
+            .filter(|_| self.follows_hints())
             .map_or(&[][..], |own| own.fractional());
         let tiers = [
             fractional,

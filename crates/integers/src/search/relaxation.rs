@@ -20,8 +20,9 @@ const MOST_ENTRIES: usize = 1 << 22;
 const MOST_ROWS: usize = 1 << 11;
 /// The largest multiple. With these limits no total leaves 128 bits.
 const PRECISION: f64 = (1_u64 << 44) as f64;
-/// The work that it has at first, and the most for one node.
-const FIRST_CREDIT: i64 = 1 << 24;
+/// The most work that it has at first, and the most that it does at a time.
+const FIRST_CREDIT: i64 = 1 << 25;
+const STRETCH: usize = 1 << 20;
 /// It gets one part in so many of the other work, and many times the cost of each node that it refutes.
 const SHARE: i64 = 16;
 const REWARD: i64 = 6;
@@ -37,6 +38,19 @@ pub(super) struct Relaxation {
     /// The solver's work when it last ran, and what a run usually costs.
     last_work: usize,
     usual_cost: i64,
+    /// The other work since the last restart, of which it gets one part in `thrift` at the next.
+    other_work: i64,
+    thrift: i64,
+    /// Whether a run has ended since the last restart, and whether one has refuted a node.
+    has_finished: bool,
+    has_refuted: bool,
+}
+
+/// Whether the node is worth another run.
+#[derive(PartialEq, Eq)]
+pub(super) enum Pruning {
+    Done,
+    Unfinished,
 }
 
 struct Row {
@@ -48,8 +62,13 @@ struct Row {
 }
 
 impl Relaxation {
-    /// The domains must never be wider than they are now.
-    pub fn of(solver: &Solver, component: &Component, objective: Option<Variable>) -> Option<Self> {
+    /// The domains must never be wider than they are now. The search has taken so much work.
+    pub fn of(
+        solver: &Solver,
+        component: &Component,
+        objective: Option<Variable>,
+        work: usize,
+    ) -> Option<Self> {
         let live =
             component.propagators.iter().filter(|&&id| solver.schedules[id].state != RETIRED);
         let linear = live.filter_map(|&id| match &solver.propagators[id].0 {
@@ -84,16 +103,29 @@ impl Relaxation {
                 (low, high),
             );
         }
-        let credit = if objective.is_some() { FIRST_CREDIT } else { FIRST_CREDIT / 16 };
+        let credit = FIRST_CREDIT.min((2 * work + 256 * rows.len() * columns.len()) as i64);
+        let (fractional, usual_cost, other_work, has_finished, has_refuted) = Default::default();
         Some(Self {
             columns,
             rows,
             simplex,
-            fractional: Vec::new(),
+            fractional,
             credit,
             last_work: solver.work,
-            usual_cost: 0,
+            usual_cost,
+            other_work,
+            thrift: 1,
+            has_finished,
+            has_refuted,
         })
+    }
+
+    /// Lets it guide the first branches after a restart, less and less if that has been of no use.
+    pub fn note_restart(&mut self) {
+        if std::mem::take(&mut self.has_finished) & !std::mem::take(&mut self.has_refuted) {
+            self.thrift = (2 * self.thrift).min(SHARE);
+        }
+        self.credit = self.credit.max(0) + std::mem::take(&mut self.other_work) / self.thrift;
     }
 
     pub fn fractional(&self) -> &[Variable] {
@@ -109,18 +141,20 @@ impl Relaxation {
     }
 
     /// Narrows domains, if it has earned the time, and hints at the values that it has found.
-    pub fn prune(&mut self, solver: &mut Solver, hints: &mut Model) -> Outcome {
+    pub fn prune(&mut self, solver: &mut Solver, hints: &mut Model) -> Outcome<Pruning> {
+        let other_work = (solver.work - std::mem::replace(&mut self.last_work, solver.work)) as i64;
         self.fractional.clear();
-        self.credit += (solver.work - self.last_work) as i64 / SHARE;
-        self.last_work = solver.work;
+        (self.credit, self.other_work) =
+            (self.credit + other_work / SHARE, self.other_work + other_work);
         if self.credit <= 0 {
-            return Ok(());
+            return Ok(Pruning::Done);
         }
         let outcome = self.run(solver, hints);
         let cost = (solver.work - std::mem::replace(&mut self.last_work, solver.work)) as i64;
         self.usual_cost = (7 * self.usual_cost + cost) / 8;
-        let reward = if outcome.is_err() { REWARD * self.usual_cost } else { 0 };
-        self.credit = (self.credit - cost + reward).min(4 * FIRST_CREDIT);
+        self.has_finished |= outcome != Ok(Pruning::Unfinished);
+        self.has_refuted |= outcome.is_err();
+        self.credit += if outcome.is_err() { REWARD * self.usual_cost - cost } else { -cost };
         // Runs in a row are cheaper, and only they can show what it is worth.
         if self.credit <= 0 {
             self.credit -= 32 * self.usual_cost;
@@ -128,17 +162,21 @@ impl Relaxation {
         outcome
     }
 
-    fn run(&mut self, solver: &mut Solver, hints: &mut Model) -> Outcome {
+    fn run(&mut self, solver: &mut Solver, hints: &mut Model) -> Outcome<Pruning> {
         for (column, &variable) in self.columns.iter().enumerate() {
             let (low, high) = solver.domains.range(variable);
             self.simplex.set_bounds(column, (low as f64, high as f64));
         }
-        let deadline = solver.work + FIRST_CREDIT as usize;
+        let deadline = solver.work + STRETCH;
         let (ending, multiples) = self.simplex.solve(&mut solver.work, deadline);
         self.apply(solver, &multiples)?;
         solver.propagate()?;
         if ending != Ending::Optimal {
-            return Ok(());
+            return Ok(if ending == Ending::Unfinished {
+                Pruning::Unfinished
+            } else {
+                Pruning::Done
+            });
         }
         for (column, &variable) in
             self.columns.iter().enumerate().filter(|own| !solver.domains.is_fixed(*own.1))
@@ -150,7 +188,7 @@ impl Relaxation {
             }
         }
         solver.work += 4 * self.columns.len();
-        Ok(())
+        Ok(Pruning::Done)
     }
 
     /// Narrows the domains by the sum of these multiples of the rows.

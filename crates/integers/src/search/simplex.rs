@@ -14,6 +14,8 @@ pub enum Ending {
     Optimal,
     Infeasible,
     Unfinished,
+    /// Rounding errors keep it from making progress.
+    Stuck,
 }
 
 pub struct Simplex {
@@ -90,7 +92,7 @@ impl Simplex {
             *work += self.basic.len() + self.width;
             let Some((row, target)) = self.most_violated() else { break Ending::Optimal };
             if *work > deadline || self.pivots > last_pivot {
-                break Ending::Unfinished;
+                break if self.pivots > last_pivot { Ending::Stuck } else { Ending::Unfinished };
             }
             let sign = (target - self.values[self.basic[row]]).signum();
             if !self.repair(row, target, work) {

@@ -25,7 +25,9 @@ impl Search {
         solver.propagate()?;
         let (component, objective) =
             (solver.component(&variables), self.objective.as_ref().map(|own| own.variable));
-        self.relaxation = Relaxation::of(solver, &component, objective).map(Box::new);
+        self.relaxation =
+            Relaxation::of(solver, &component, objective, solver.work - self.first_work)
+                .map(Box::new);
         Ok(())
     }
 }
@@ -35,8 +37,10 @@ fn add_cliques(solver: &mut Solver, variables: &[Variable]) {
     let neighbours = |solver: &Solver, own: Variable| -> Vec<Variable> {
         let apart = solver.watchers[own].apart.iter();
         apart
-            .filter(|&&(other, offset)| offset == 0 && !solver.domains.is_fixed(other))
-            .map(|pair| pair.0)
+            .filter(|own| {
+                own.offsets().any(|offset| offset == 0) && !solver.domains.is_fixed(own.other)
+            })
+            .map(|own| own.other)
             .collect()
     };
     let edges = variables

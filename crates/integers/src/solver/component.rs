@@ -26,7 +26,7 @@ impl Walk {
         self.reach(solver, seed);
         while let Some(&variable) = self.found.variables.get(next) {
             let watchers = &solver.watchers[variable];
-            watchers.apart.iter().for_each(|&(other, _)| self.reach(solver, other));
+            watchers.apart.iter().for_each(|own| self.reach(solver, own.other));
             for &id in watchers.propagators.iter().flatten() {
                 if self.propagators.insert(id) {
                     self.found.propagators.push(id);

@@ -124,11 +124,18 @@ impl Solver {
         self.work += others.len();
         if domains.is_near(variable) {
             let value = domains.range(variable).0;
-            return others.try_for_each(|&(other, offset)| domains.remove(other, value + offset));
+            return others.try_for_each(|own| {
+                match domains.remove_bits(own.other, value + own.first, own.bits) {
+                    Some(outcome) => outcome,
+                    None => own
+                        .offsets()
+                        .try_for_each(|offset| domains.remove(own.other, value + offset)),
+                }
+            });
         }
         let value = domains.interval(variable).low;
-        others.try_for_each(|&(other, offset)| {
-            domains.exclude(other, &Interval::point(value.plus(offset)))
-        })
+        let mut taken =
+            others.flat_map(|own| own.offsets().map(|offset| (own.other, value.plus(offset))));
+        taken.try_for_each(|(other, value)| domains.exclude(other, &Interval::point(value)))
     }
 }

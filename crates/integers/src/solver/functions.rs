@@ -40,11 +40,25 @@ impl Function {
     }
 }
 
+/// `(2 * x) * (3 * x)` is six times a square, which has far better bounds.
+fn common_factor(function: Function, flat: &[Sum]) -> Option<(Number, Vec<Sum>)> {
+    let split = |sum: &Sum| match &sum.terms[..] {
+        [(variable, factor)] if sum.constant.is_zero() => (factor.clone(), Sum::from(*variable)),
+        _ => (Number::ONE, sum.clone()),
+    };
+    let (factors, parts): (Vec<_>, Vec<_>) =
+        flat.iter().filter(|_| function == Function::Product).map(split).unzip();
+    factors.iter().any(|own| *own != Number::ONE).then(|| (&factors[0] * &factors[1], parts))
+}
+
 impl Solver {
     /// The result, if that takes no new variable and no constraint.
     pub fn look_up(&self, function: Function, arguments: &[Sum]) -> Option<Sum> {
         let flat: Vec<_> = arguments.iter().map(|argument| self.flatten(argument)).collect();
         let named = |flat| self.names.get(&Definition::Application(function, flat)).copied();
+        if let Some((factor, variables)) = common_factor(function, &flat) {
+            return Some(self.look_up(function, &variables)?.scaled(&factor));
+        }
         function.simplify(&flat).or_else(|| named(flat).map(|variable| self.operand(variable)))
     }
 
@@ -63,6 +77,9 @@ impl Solver {
                 .divide(flat)
                 .map(|both| both[usize::from(function == Function::Remainder)].into());
         }
+        if let Some((factor, variables)) = common_factor(function, &flat) {
+            return Ok(self.application(function, &variables)?.scaled(&factor));
+        }
         let first = self.variable_for(&flat[0])?;
         let second = match function {
             Function::Abs | Function::Element => first,
@@ -80,7 +97,11 @@ impl Solver {
                 }
                 Arithmetic::Abs { result, operand: first }
             }
-            _ => return self.pick(first, flat[1..].to_vec(), result).map(|()| result.into()),
+            _ => {
+                return self
+                    .pick(first, &flat[0], flat[1..].to_vec(), result)
+                    .map(|()| result.into());
+            }
         };
         self.add_propagator(Propagator::Arithmetic(arithmetic), Role::Defining);
         Ok(result.into())
@@ -112,7 +133,8 @@ impl Solver {
             .map(|()| both)
     }
 
-    fn pick(&mut self, index: Variable, items: Vec<Sum>, result: Variable) -> Outcome {
+    /// The variable `index` stands for the sum `place`.
+    fn pick(&mut self, index: Variable, place: &Sum, items: Vec<Sum>, result: Variable) -> Outcome {
         self.impose(Sum::default().at_most(&index.into()), Role::Stated)?;
         self.impose(
             Sum::from(index).less_than(&Number::from(items.len() as i64).into()),
@@ -121,7 +143,8 @@ impl Solver {
         let row =
             |(place, item): (i64, &Sum)| Some(vec![place.into(), item.as_constant()?.clone()]);
         if let Some(rows) = (0..).zip(&items).map(row).collect::<Option<Vec<_>>>() {
-            return self.add_table(&[index, result], &rows, Role::Defining);
+            self.add_table(&[index, result], &rows, Role::Defining)?;
+            return self.pick_in_matrix(place, &items, result);
         }
         self.add_propagator(
             Propagator::Element(Box::new(Element { index, items, result })),
@@ -130,9 +153,45 @@ impl Solver {
         Ok(())
     }
 
+    /// The bounds of `n * row + column` say little about the two, so they get a table of their own.
+    fn pick_in_matrix(&mut self, place: &Sum, items: &[Sum], result: Variable) -> Outcome {
+        let (&[(first, _), (second, _)], domains) = (&place.terms[..], &self.domains) else {
+            return Ok(());
+        };
+        let is_small =
+            domains.size(first).saturating_mul(domains.size(second)) <= 2 * items.len() as u64;
+        if !is_small || !domains.is_near(first) || !domains.is_near(second) {
+            return Ok(());
+        }
+        let row = |(row, column): (i64, i64)| {
+            let place = place.evaluate(|own| if own == first { row } else { column }.into());
+            let item = items.get(usize::try_from(place.small()?).ok()?)?;
+            Some(vec![row.into(), column.into(), item.constant.clone()])
+        };
+        let pairs = domains
+            .values(first)
+            .flat_map(|row| domains.values(second).map(move |column| (row, column)));
+        let rows: Vec<_> = pairs.filter_map(row).collect();
+        self.add_table(&[first, second, result], &rows, Role::Implied)
+    }
+
     /// States a diagram whose leaves hold or fail.
     pub fn post_diagram(&mut self, diagram: Diagram) -> Outcome {
-        self.add_propagator(Propagator::Diagram(self.prepared(diagram), None), Role::Stated);
+        let diagram = self.prepared(diagram);
+        // `x == 0 || x == 1` makes a domain finite, which neither test would.
+        for node in &diagram.0 {
+            if let Node::Test { test, .. } = node
+                && let [(variable, _)] = test.sum.terms[..]
+            {
+                let (own, bounds) = (Sum::from(variable), diagram.bounds_of(variable));
+                require(!bounds.is_empty())?;
+                if bounds.is_finite() {
+                    self.impose(Sum::from(bounds.low).at_most(&own), Role::Stated)?;
+                    self.impose(own.at_most(&bounds.high.into()), Role::Stated)?;
+                }
+            }
+        }
+        self.add_propagator(Propagator::Diagram(diagram, None), Role::Stated);
         self.propagate()
     }
 

@@ -1,6 +1,6 @@
 //! Turns a linear constraint into a change of a domain, a pair that is kept apart, or a propagator.
 
-use super::{Definition, Function, Origin, Role, Schedule, Solver};
+use super::{Apart, Definition, Function, Origin, Role, Schedule, Solver};
 use crate::propagator::{Propagator, verdict};
 use crate::trail::Change;
 use crate::{Constraint, Interval, Number, Outcome, Relation, Sum, Variable, require};
@@ -111,8 +111,18 @@ impl Solver {
     }
 
     fn keep_apart(&mut self, variable: Variable, other: Variable, offset: i64) {
-        self.watchers[variable].apart.push((other, offset));
-        self.domains.trail.push(Change::Apart(variable));
+        let all = &mut self.watchers[variable].apart;
+        if !all
+            .last()
+            .is_some_and(|last| last.other == other && (0..64).contains(&(offset - last.first)))
+        {
+            all.push(Apart { other, first: offset - 32, bits: 0 });
+        }
+        let (last, place) = (all.len() - 1, (offset - all[all.len() - 1].first) as u8);
+        if all[last].bits >> place & 1 == 0 {
+            all[last].bits |= 1 << place;
+            self.domains.trail.push(Change::Apart(variable, place));
+        }
     }
 
     pub(super) fn add_channel(&mut self, equation: &Constraint) {

@@ -26,8 +26,11 @@ task! {
     /// the ordinary code must go on.
     pub struct Convert {
         conditional: ConditionalId,
-        /// The operands of the first comparison, and a tree of records with the others.
-        operands: [Word; 3],
+        /// The operands of the first comparison, if the ordinary code has come to that.
+        left: Option<Word>,
+        right: Word,
+        /// A tree of records.
+        others: Word,
     }
 }
 
@@ -49,14 +52,16 @@ pub fn is_convertible(context: &Context, conditional: ConditionalId, sides: (Wor
 
 impl Task for Convert {
     fn run(&mut self, context: &mut Context) -> Outcome {
-        let ([left, right, others], (comparison, _)) =
-            (self.operands, context.image.code().conditionals[self.conditional].first());
-        let is_open = settling(context, |context, pending| {
+        let (Self { left, right, others, .. }, (comparison, _)) =
+            (*self, context.image.code().conditionals[self.conditional].first());
+        let sides = left.map(|left| Ok((context.head(left)?, context.head(right)?))).transpose()?;
+        let is_decided = settling(context, |context, pending| {
             apply_limit(context, pending)?;
-            let constraint = relate(context, pending, comparison, (left, right))?;
-            Ok(context.store.solver().verdict(&constraint).is_none())
+            let first =
+                sides.map(|sides| relate(context, pending, comparison, sides)).transpose()?;
+            Ok(first.is_some_and(|first| context.store.solver().verdict(&first).is_some()))
         })?;
-        if !is_open {
+        if is_decided {
             return context.give_boolean(false);
         }
         if leaves(context.store, others).is_ok() {
@@ -80,9 +85,9 @@ impl Task for Converted {
 impl Convert {
     fn post(self, context: &mut Context) -> Outcome {
         let conditional = &context.image.code().conditionals[self.conditional];
-        let mut operands: Words =
-            self.operands[..2].iter().map(|&own| context.store.deref(own)).collect();
-        operands.extend(leaves(context.store, self.operands[2]).unwrap_or_default());
+        let first = self.left.into_iter().flat_map(|left| [left, self.right]);
+        let mut operands: Words = first.map(|own| context.store.deref(own)).collect();
+        operands.extend(leaves(context.store, self.others).unwrap_or_default());
         let posted = settling(context, |context, pending| {
             let built = smallvec::smallvec![None; conditional.forks.len()];
             let mut builder = Builder {
@@ -98,9 +103,7 @@ impl Convert {
             let flat: SmallVec<[Sum; 8]> =
                 diagram.variables().map(|own| solver.flatten(&own.into())).collect();
             let variables = flat.iter().flat_map(Sum::variables);
-            if root.is_none_or(|root| root != diagram.0.last_idx())
-                || has_outside(context, variables.clone())
-            {
+            if root.is_none() || has_outside(context, variables.clone()) {
                 return Ok(None);
             }
             touch(context.store, variables);

@@ -5,7 +5,7 @@
 
 use acrwl_program::Certainty;
 
-use crate::control::{Purpose, Work};
+use crate::control::{Optimum, Purpose, Work};
 use crate::equation::integer::{apply_limit, settling};
 use crate::fault::Outcome;
 use crate::heap::{Words, enum_field};
@@ -107,6 +107,9 @@ impl Task for Foreseen {
             context.head(suspension)?;
         }
         context.keep_job();
+        if self.of.need == Certainty::Sure {
+            note_known_cost(context);
+        }
         context.give_boolean(true)
     }
 }
@@ -121,8 +124,7 @@ impl Task for Unforeseen {
 /// Comes before a choice. If the cost of an optimum may have become known, it tries to evaluate that,
 /// and then goes on with the task.
 pub fn defers_to_cost(context: &mut Context, next: impl Task) -> bool {
-    let Some(cost) = context.optimum().and_then(|own| own.cost) else { return false };
-    let value = context.store.deref(cost);
+    let Some([value, _]) = context.optimum().and_then(|own| own.cost) else { return false };
     let is_due = value.is_cell()
         && context.store.state(value).is_suspended()
         && context.optimum().is_some_and(|own| own.takes_chance());
@@ -133,11 +135,24 @@ pub fn defers_to_cost(context: &mut Context, next: impl Task) -> bool {
     is_due
 }
 
+fn note_known_cost(context: &mut Context) {
+    if let Some([_, flag]) = context.optimum().and_then(|own| own.cost)
+        && context.store.deref(flag).is_cell()
+    {
+        context.store.assign(flag, Word::ZERO);
+    }
+}
+
 impl Task for Aim {
     fn run(&mut self, context: &mut Context) -> Outcome {
-        if let Some(optimum) = context.optimum().filter(|own| own.cost.is_none()) {
-            optimum.cost = Some(self.cost);
-            context.store.trail.keep_all(&context.store.heap);
+        let cost = context.store.deref(self.cost);
+        if context.optimum().is_some_and(|own| own.cost.is_none()) {
+            let (optimum, store) = context.work::<Optimum>();
+            optimum.cost = Some([cost, store.fresh()]);
+            store.trail.keep_all(&store.heap);
+        }
+        if !context.store.is_suspension(cost) {
+            note_known_cost(context);
         }
         if !self.has_tried && defers_to_cost(context, Self { has_tried: true, ..*self }) {
             return Ok(());

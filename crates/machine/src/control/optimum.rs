@@ -8,8 +8,9 @@ use crate::word::Word;
 
 pub struct Optimum {
     pub direction: Direction,
-    /// The suspension for the cost, on every branch. It may have been evaluated.
-    pub cost: Option<Word>,
+    /// The suspension for the cost, and a variable that is bound on the branches where that has its one
+    /// value. Elsewhere its cell may hold a value that backtracking has left behind.
+    pub cost: Option<[Word; 2]>,
     /// The best result so far. The numbers here are negated for a maximum.
     pub best: Option<Word>,
     /// Only solutions that cost no more are of interest.
@@ -53,7 +54,7 @@ impl Work for Optimum {
     }
 
     fn for_each_root(&mut self, visit: &mut dyn FnMut(&mut Word)) {
-        self.cost.iter_mut().chain(&mut self.best).for_each(visit);
+        self.cost.iter_mut().flatten().chain(&mut self.best).for_each(visit);
     }
 
     fn memory(&self) -> usize {

@@ -209,11 +209,12 @@ pub(super) fn equate(
 /// The cost of the search for an optimum around this branch, as a sum that is to be low. Nothing while
 /// it is not evaluated.
 pub fn known_cost(context: &mut Context, pending: &mut Pending) -> Outcome<Option<Sum>> {
-    let Some((cost, sign)) = context.optimum().and_then(|own| Some((own.cost?, own.sign()))) else {
+    let Some(([cost, flag], sign)) =
+        context.optimum().and_then(|own| Some((own.cost?, own.sign())))
+    else {
         return Ok(None);
     };
-    let cost = context.store.deref(cost);
-    if context.store.is_suspension(cost) {
+    if context.store.deref(flag).is_cell() {
         return Ok(None);
     }
     real_sum_of(context, pending, cost).map(|sum| Some(sum.scaled(&sign)))

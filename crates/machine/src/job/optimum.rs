@@ -66,15 +66,12 @@ impl Task for Weigh {
         share_disequalities(context, older)?;
         let objective = settling(context, |context, pending| {
             shown.iter().try_for_each(|&own| realize(context, pending, own))?;
-            cost.as_constant()
-                .is_none()
-                .then(|| change(context, pending, |solver| solver.name(&cost)))
-                .transpose()
+            change(context, pending, |solver| solver.name(&cost))
         })?;
         let open = context.with_solver(|solver, _| solver.open_since(since, |_| false));
         context.push(improve);
         if !open.is_empty() {
-            begin_labelling(context, Aim::Witness, open, objective);
+            begin_labelling(context, Aim::Witness, open, Some(objective));
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The end of a goal: its values, and the constraints that can still be broken.
 
 use acrwl_axioms::{Satisfiability, Theory};
-use acrwl_integers::{Aim, Mark};
+use acrwl_integers::Aim;
 use acrwl_program::{Certainty, Remainder};
 use smallvec::SmallVec;
 
@@ -83,9 +83,7 @@ impl Task for Report {
     fn run(&mut self, context: &mut Context) -> Outcome {
         let record = context.normal(self.record)?;
         let certainty = match self.stage {
-            _ if context.store.constraints.mark(&context.store.heap) == Mark::default() => {
-                Certainty::Sure
-            }
+            _ if !context.store.has_numbers() => Certainty::Sure,
             Stage::Shown => {
                 return label_numbers(
                     context,
@@ -125,7 +123,7 @@ impl Simplify {
         let mut values = SmallVec::<[Word; 8]>::from_slice(store.heap.fields(self.record));
         let (mut open, count): (Vec<_>, _) = (self.open.iter(&store.heap).collect(), values.len());
         let mut conditions = Vec::new();
-        if store.constraints.mark(&store.heap) != Mark::default() {
+        if store.has_numbers() {
             // The witness has met the disequalities on numbers.
             let has_numbers = |store: &mut Store, own: &Disequality| {
                 !integer_variables(store, &[own.left, own.right]).is_empty()

@@ -69,7 +69,7 @@ pub(super) fn start(
         interpreter.control.frames.advance();
         return Ok(());
     }
-    if let Routine::Convert(conditional) = routine
+    if let (Routine::Convert(conditional), 3) = (routine, arguments.len())
         && !is_convertible(&context, conditional, (first, second))
     {
         interpreter.control.frames.set(to, interpreter.store.heap.symbols.boolean(false));
@@ -112,7 +112,9 @@ pub(super) fn start(
             context.start(relate(comparison, ty, Otherwise::Fails), to)
         }
         Routine::Convert(conditional) => {
-            context.start(Convert { conditional, operands: [first, second, arguments[2]] }, to)
+            let (sides, others) =
+                ((arguments.len() > 1).then_some(first), arguments[arguments.len() - 1]);
+            context.start(Convert { conditional, left: sides, right: second, others }, to)
         }
         Routine::Aim => context.start(Aim { cost: first, has_tried: false }, to),
         Routine::Constraint(primitive) => {
@@ -202,6 +204,7 @@ fn immediate_result(
 ) -> Outcome<Option<Word>> {
     let holds = match routine {
         Routine::Glance(Glance::IsSuspension) => store.is_suspension(first),
+        Routine::Glance(Glance::HasNumbers) => store.has_numbers(),
         Routine::Glance(Glance::IsEvaluated) => glance::is_evaluated(store, first),
         Routine::Glance(Glance::IsGround) => {
             canonical::attempt(store, first, Effort::Brief).is_ground()

@@ -68,6 +68,11 @@ impl Store {
         variable
     }
 
+    /// Whether this branch has used the solver.
+    pub fn has_numbers(&self) -> bool {
+        self.constraints.mark(&self.heap) != Mark::default()
+    }
+
     /// The solver, as this branch has it.
     pub fn solver(&mut self) -> &Solver {
         // A domain does not say which decisions have made it.

@@ -8,7 +8,7 @@ use crate::types::{Datatype, Term};
 
 impl<'a> Evaluator<'a> {
     pub(super) fn calculate(&mut self, operator: Operator, cells: &[Cell<'a>]) -> Flow<Value<'a>> {
-        let Some(terms) = self.ground_terms(cells)? else { return Ok(Value::Gap) };
+        let Some(terms) = self.operands(cells)? else { return Ok(Value::Gap) };
         let number = |result: Option<i128>| result.map(Value::Int).ok_or(Stop::Undecided);
         match (operator, &terms[0], &terms[1]) {
             (Operator::Less, left, right) => Ok(Value::truth(left < right)),
@@ -33,8 +33,11 @@ impl<'a> Evaluator<'a> {
     ) -> Flow<Value<'a>> {
         match primitive {
             Primitive::Failed => self.fail(),
-            Primitive::Div => self.on_ground(cells, |terms| Ok(Term::Int(divide(terms)?.0))),
-            Primitive::Mod => self.on_ground(cells, |terms| Ok(Term::Int(divide(terms)?.1))),
+            Primitive::Div | Primitive::Mod => {
+                let Some(terms) = self.operands(cells)? else { return Ok(Value::Gap) };
+                let (quotient, remainder) = divide(&terms)?;
+                Ok(Value::Int(if let Primitive::Div = primitive { quotient } else { remainder }))
+            }
             Primitive::Sort => self.on_ground(cells, |terms| {
                 let mut items = terms[0].items();
                 items.sort();
@@ -50,6 +53,18 @@ impl<'a> Evaluator<'a> {
             Primitive::Set => self.collect(Datatype::Set, &cells[0]),
             Primitive::Shortest | Primitive::Cheapest => self.find_path(cells),
             Primitive::Reachable => self.reachable(&cells[0], &cells[1]),
+        }
+    }
+
+    /// An unknown number makes a constraint, which the generator of `tests/integers` covers.
+    fn operands(&mut self, cells: &[Cell<'a>]) -> Flow<Option<Vec<Term>>> {
+        match self.ground_terms(cells) {
+            Err(Stop::Error)
+                if cells.iter().all(Cell::is_number) && cells.iter().any(Cell::has_unbound) =>
+            {
+                Err(Stop::Undecided)
+            }
+            outcome => outcome,
         }
     }
 
