@@ -48,6 +48,10 @@ impl Interpreter<'_> {
                 let variable = self.store.fresh();
                 self.set(to, variable);
             }
+            // The tag of a wildcard is open, which its symbol does not tell.
+            Instruction::Build { to, shape, ref fields } if fields.is_empty() => {
+                self.set(to, image.tag(shape, 0).at(0))
+            }
             Instruction::Build { to, shape, ref fields } => {
                 let (symbol, fields) =
                     (image.tag(shape, fields.len()).at(0).symbol(), self.values(fields));
