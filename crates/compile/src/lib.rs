@@ -15,6 +15,7 @@ mod forks;
 mod generate;
 mod handler;
 mod ir;
+mod landmark;
 mod listing;
 mod liveness;
 mod lower;
@@ -31,6 +32,7 @@ pub use code::{
 };
 pub use conditional::{Conditional, ConditionalId, Fork, ForkId};
 pub use handler::{Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule, Path};
+pub use landmark::{Landmark, LandmarkId, Landmarks, Note, Operands, Part};
 pub use listing::{Stage, listing};
 pub use liveness::SlotSet;
 pub use needs::{Misfit, MisfitKind, Needs};
@@ -75,4 +77,20 @@ pub fn compile(
     };
     let code = generate::generate(program, &mut unit, &strictness, options.optimization)?;
     Ok(Code { step_functions: needs::step_functions(program, &code), ..code })
+}
+
+/// Code that runs each rule as it is written, and has [`Note`]s that say where it is.
+pub fn compile_marked(
+    program: &Program,
+    theories: &Theories,
+    goal: &Goal,
+    order: RuleOrder,
+) -> Result<(Code, Landmarks), Diagnostic> {
+    let (options, mut landmarks) =
+        (Options { order, optimization: Optimization::Off }, Landmarks::default());
+    let mut unit = lower::lower_marked(program, theories, goal, options, Some(&mut landmarks));
+    // Cheap arguments are still computed at once, so that an explanation can show their values.
+    let code =
+        generate::generate(program, &mut unit, &optimize::Strictness::default(), Optimization::On)?;
+    Ok((Code { step_functions: needs::step_functions(program, &code), ..code }, landmarks))
 }

@@ -8,6 +8,7 @@ mod functional;
 mod handler;
 mod idle;
 mod join;
+mod marks;
 mod matching;
 mod pushdown;
 mod reach;
@@ -31,11 +32,21 @@ use self::risk::Risks;
 use self::rule::{Scope, tests};
 use crate::ir::{Expr, Guarded, Local, Locals, Procedure, Statement, Unit};
 use crate::{
-    Comparison, Handler, HandlerId, Optimization, Options, Owner, ProcedureId, Role, Routine,
-    RuleOrder, Shape, TypeId,
+    Comparison, Handler, HandlerId, Landmarks, Optimization, Options, Owner, Part, ProcedureId,
+    Role, Routine, RuleOrder, Shape, TypeId,
 };
 
 pub fn lower(program: &Program, theories: &Theories, goal: &Goal, options: Options) -> Unit {
+    lower_marked(program, theories, goal, options, None)
+}
+
+pub fn lower_marked(
+    program: &Program,
+    theories: &Theories,
+    goal: &Goal,
+    options: Options,
+    landmarks: Option<&mut Landmarks>,
+) -> Unit {
     let groups = reach::groups(program, goal);
     // A first solution must not depend on the search.
     let order = if reach::takes_first_solutions(program, goal, &groups) {
@@ -71,8 +82,11 @@ pub fn lower(program: &Program, theories: &Theories, goal: &Goal, options: Optio
         result_first: FxHashSet::default(),
         owner: Owner::Goal,
         span: goal.span,
+        landmarks,
     };
     let body = lowering.goal(goal);
+    let body = lowering.anchored(body);
+    let body = lowering.marked(Part::Goal, goal.span, &[], body);
     let goal = lowering.add_procedure(Role::Whole, Vec::new(), body);
     while let Some((id, types)) = lowering.pending.pop() {
         lowering.owner = lowering.procedures[id].owner;
@@ -142,6 +156,8 @@ struct Lowering<'a> {
     owner: Owner,
     /// The rule being lowered, for what has no place of its own.
     span: Span,
+    /// Those so far, if the code is to be marked.
+    landmarks: Option<&'a mut Landmarks>,
 }
 
 impl Lowering<'_> {
@@ -173,7 +189,8 @@ impl Lowering<'_> {
         let parameters = self.locals.several(function.arity);
         let body = match &function.definition {
             Definition::Rules { rules, defaults } => {
-                self.rules_with_defaults(id, &parameters, rules, defaults)
+                let rules = self.rules_with_defaults(id, &parameters, rules, defaults);
+                self.marked(Part::Call(id), function.span, &parameters, rules)
             }
             Definition::Primitive(primitive) => {
                 self.primitive(*primitive, Expr::locals(&parameters), &[], function.span)
@@ -181,11 +198,12 @@ impl Lowering<'_> {
             Definition::Input(_) => self.input(id, function.span),
             Definition::Handler(rules) => {
                 let handler = Routine::Handler(self.handler(id, rules));
-                Expr::Routine(handler, Expr::locals(&parameters), function.span)
+                let run = Expr::Routine(handler, Expr::locals(&parameters), function.span);
+                self.marked_handler(id, &parameters, run)
             }
         };
         if function.determinism == Determinism::Tabled {
-            return self.tabled(function, parameters, body);
+            return self.tabled(id, parameters, body);
         }
         let is_size = id == self.program.builtins.size && self.optimizes();
         let body = if is_size { self.known_size_or(parameters[0], body) } else { body };
@@ -193,7 +211,8 @@ impl Lowering<'_> {
     }
 
     /// Makes the rules a procedure of their own, which only the table calls.
-    fn tabled(&mut self, function: &Function, own: Vec<Local>, rules: Expr) -> (Vec<Local>, Expr) {
+    fn tabled(&mut self, id: FunctionId, own: Vec<Local>, rules: Expr) -> (Vec<Local>, Expr) {
+        let function = &self.program.functions[id];
         let (parameters, span) = (self.locals.copies(&own), function.span);
         let rules = self.add_procedure(Role::Part, own, rules);
         let result = match &function.origin {
@@ -209,10 +228,8 @@ impl Lowering<'_> {
         };
         let statements = arguments.iter().zip(&parameters).map(evaluate).collect();
         let closure = Expr::Build(Shape::Closure(rules), Expr::locals(&arguments));
-        (
-            parameters,
-            Expr::block(statements, Expr::Routine(Routine::Tabled(ty), vec![closure], span)),
-        )
+        let call = Expr::Routine(Routine::Tabled(ty), vec![closure], span);
+        (parameters, Expr::block(statements, self.marked(Part::Table(id), span, &arguments, call)))
     }
 
     fn known_size_or(&mut self, multiset: Local, count: Expr) -> Expr {

@@ -2,7 +2,7 @@
 
 use acrwl_program::{Builtins, ConstructorId, FunctionId, Gathering, Primitive, Quest};
 
-use crate::{ConditionalId, HandlerId};
+use crate::{ConditionalId, HandlerId, Note};
 
 index_vec::define_index_type! {
     /// A function of the program, or a part of one that the compiler set apart.
@@ -210,6 +210,8 @@ pub enum Routine {
     Explore(Quest),
     /// `(query)`: the final store.
     Handler(HandlerId),
+    /// Only in marked code.
+    Note(Note),
 }
 
 impl Side {
@@ -241,6 +243,7 @@ impl Routine {
                 | Self::SetMinus(..)
                 | Self::Glance(_)
                 | Self::Aim
+                | Self::Note(_)
         )
     }
 

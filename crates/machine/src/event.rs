@@ -1,4 +1,4 @@
-use acrwl_compile::Misfit;
+use acrwl_compile::{Misfit, Owner};
 use acrwl_diagnostic::Diagnostic;
 use acrwl_program::{Answer, FunctionId, TermId, Terms};
 
@@ -61,6 +61,14 @@ pub struct Best {
     pub cost: TermId,
     /// The cost, or its pair with a value.
     pub result: TermId,
+}
+
+/// The share of one function in the steps and choices of a search.
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    pub owner: Owner,
+    pub steps: u64,
+    pub choices: u64,
 }
 
 /// How far the searches among states have come.

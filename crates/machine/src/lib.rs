@@ -20,6 +20,7 @@
 //! | `library`, `job` | the primitives, and those of them that search |
 //! | `machine` | the interpreter, its inner loop and its collector |
 //! | `search` | a depth-first machine and a deepening one, in turns |
+//! | `inquiry` | a second search, which finds out why the first has failed |
 //!
 //! No Rust call nests as deep as the data, so a run can pause after any step.
 
@@ -31,6 +32,7 @@ mod event;
 mod fault;
 mod heap;
 mod image;
+mod inquiry;
 mod job;
 mod library;
 mod machine;
@@ -48,7 +50,10 @@ mod word;
 pub use acrwl_compile::{Misfit, MisfitKind, Optimization};
 pub use alarm::{Alarm, Overrun};
 pub use event::{
-    Best, Event, Explored, Firing, Method, Obstacle, StateGraph, Statistics, Stop, Transition,
+    Best, Cost, Event, Explored, Firing, Method, Obstacle, StateGraph, Statistics, Stop, Transition,
+};
+pub use inquiry::{
+    Aside, Call, Example, Failure, Findings, Inquiry, Recursion, Sketch, Tally, Within,
 };
 pub use options::{Collection, Options, Strategy, Tracing};
 pub use search::Solver;

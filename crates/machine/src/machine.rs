@@ -6,6 +6,7 @@ mod errors;
 mod execute;
 mod fast;
 mod hoist;
+mod observer;
 mod pick;
 mod routine;
 
@@ -15,12 +16,14 @@ use self::collect::Collector;
 use self::errors::Errors;
 use self::execute::Interpreter;
 pub use self::fast::Executable;
+pub use self::observer::Observer;
+use self::observer::Profile;
 use crate::alarm::catch_overrun;
 use crate::control::{Control, Signal, Spent};
-use crate::event::{Statistics, Stop};
+use crate::event::{Cost, Statistics, Stop};
 use crate::fault::Halt;
 use crate::image::Image;
-use crate::options::Options;
+use crate::options::{Options, Tracing};
 use crate::store::Store;
 use crate::task::{Context, FindWitness, Give};
 
@@ -30,6 +33,7 @@ pub struct Machine {
     inner_loop: fast::InnerLoop,
     collector: Collector,
     errors: Errors,
+    profile: Option<Box<Profile>>,
 }
 
 impl Machine {
@@ -37,7 +41,10 @@ impl Machine {
         let mut store = executable.image().new_store();
         let control = Control::new(executable.image(), &mut store, options, bounds);
         let collector = Collector::new(&mut store, &control);
+        let profile = (options.tracing == Tracing::Costs)
+            .then(|| Box::new(Profile::new(executable.image(), &control)));
         Self {
+            profile,
             store,
             control,
             inner_loop: fast::InnerLoop::new(executable),
@@ -47,14 +54,25 @@ impl Machine {
     }
 
     pub fn run(&mut self) -> Signal {
-        catch_overrun(|| self.run_steps())
+        let Some(mut profile) = self.profile.take() else { return self.run_observed(None) };
+        let signal = self.run_observed(Some(&mut *profile));
+        profile.settle(&self.control);
+        self.profile = Some(profile);
+        signal
+    }
+
+    pub fn run_observed(&mut self, observer: Option<&mut dyn Observer>) -> Signal {
+        catch_overrun(|| self.run_steps(observer))
             .unwrap_or_else(|overrun| Signal::Stopped(Stop::Overrun(overrun)))
     }
 
-    fn run_steps(&mut self) -> Signal {
+    fn run_steps(&mut self, mut observer: Option<&mut dyn Observer>) -> Signal {
         let image = Arc::clone(self.control.frames.image());
         loop {
-            fast::run(self);
+            match &mut observer {
+                None => fast::run(self),
+                Some(observer) => observer.advance(self),
+            }
             if self.control.budget.fuel <= 0 {
                 return self.end_slice(&image);
             }
@@ -65,7 +83,10 @@ impl Machine {
             control.budget.fuel -= 1;
             match (Interpreter { store, control, image: &image }).execute() {
                 Ok(()) | Err(Halt::Diverted) => {}
-                Err(Halt::Fail) => control.backtrack(store),
+                Err(Halt::Fail) => {
+                    observer.iter_mut().for_each(|observer| observer.fail(store, control));
+                    control.backtrack(store)
+                }
                 Err(Halt::FirstChoice) => control.signal = Some(Signal::FirstChoice),
                 Err(Halt::Error(fault)) => {
                     errors.raise(fault, Interpreter { store, control, image: &image })
@@ -135,6 +156,10 @@ impl Machine {
     /// Sets the bytes that it may use.
     pub fn allow(&mut self, bytes: usize) {
         self.collector.allowance = bytes;
+    }
+
+    pub fn costs(&self) -> &[Cost] {
+        self.profile.as_ref().map_or(&[], |profile| profile.costs())
     }
 
     pub fn steps(&self) -> u64 {

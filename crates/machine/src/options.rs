@@ -1,4 +1,4 @@
-use acrwl_compile::Optimization;
+use acrwl_compile::{Optimization, RuleOrder};
 
 /// How a [`Solver`](crate::Solver) runs.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +36,17 @@ pub enum Tracing {
     Firings,
     /// Keeps a part of the graph of states that `Search` or `Plan` explores.
     States,
+    /// Counts steps and choices by function.
+    Costs,
+}
+
+impl Strategy {
+    pub(crate) fn rule_order(self) -> RuleOrder {
+        match self {
+            Self::DepthFirst => RuleOrder::Written,
+            Self::Fair | Self::BreadthFirst => RuleOrder::Grouped,
+        }
+    }
 }
 
 impl Default for Options {

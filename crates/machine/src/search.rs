@@ -11,14 +11,13 @@ mod turns;
 use std::sync::Arc;
 
 use acrwl_axioms::Theories;
-use acrwl_compile::RuleOrder;
 use acrwl_program::{Goal, Program};
 
 use self::deepening::{Deepening, Memory, Patience};
 use self::turns::Turns;
 use crate::alarm::{Alarm, Overrun};
 use crate::control::{Signal, Spent};
-use crate::event::{Best, Event, StateGraph, Statistics, Stop};
+use crate::event::{Best, Cost, Event, StateGraph, Statistics, Stop};
 use crate::image::Image;
 use crate::machine::{Executable, Machine};
 use crate::options::{Options, Strategy};
@@ -32,6 +31,7 @@ pub struct Solver {
     turns: Turns,
     /// The figures of the machines that are gone.
     past: Statistics,
+    past_costs: Vec<Cost>,
     end: Option<End>,
     alarm: Alarm,
 }
@@ -45,10 +45,7 @@ enum End {
 impl Solver {
     /// Compiles the goal. If that fails, the first event says why.
     pub fn new(program: &Program, theories: Arc<Theories>, goal: &Goal, options: Options) -> Self {
-        let order = match options.strategy {
-            Strategy::DepthFirst => RuleOrder::Written,
-            Strategy::Fair | Strategy::BreadthFirst => RuleOrder::Grouped,
-        };
+        let order = options.strategy.rule_order();
         let compiling = acrwl_compile::Options { order, optimization: options.optimization };
         let code = acrwl_compile::compile(program, &theories, goal, compiling);
         let (executable, end) =
@@ -78,6 +75,7 @@ impl Solver {
             deepening,
             turns,
             past,
+            past_costs: Vec::new(),
             end,
             alarm: Alarm::default(),
         }
@@ -141,6 +139,11 @@ impl Solver {
             .machines()
             .filter_map(|own| Some((own.steps(), own.control.survey.best.as_deref()?)));
         found.max_by_key(|own| own.0).map(|own| own.1)
+    }
+
+    /// What [`Tracing::Costs`](crate::Tracing::Costs) has counted. A function may come several times.
+    pub fn costs(&self) -> impl Iterator<Item = Cost> {
+        self.machines().flat_map(Machine::costs).chain(&self.past_costs).copied()
     }
 
     fn machines(&self) -> impl Iterator<Item = &Machine> {
@@ -238,6 +241,7 @@ impl Solver {
             None
         };
         let Some(dropped) = dropped else { return false };
+        self.past_costs.extend(dropped.costs());
         self.past = self.past.and(Statistics { memory: 0, depth: 0, ..dropped.statistics() });
         self.share_memory();
         true

@@ -35,7 +35,10 @@ impl Lowering<'_> {
                 None if index > 0
                     && is_aim(&conditions[index - 1])
                     && self.call_result_first(scope, condition) => {}
-                None => self.condition(scope, condition),
+                None => {
+                    self.condition(scope, condition);
+                    self.mark_condition(scope, condition);
+                }
                 Some(Pushed::Whole(holds)) => {
                     scope.statements.push(Statement::Force(self.locals.fresh(), Expr::Local(holds)))
                 }

@@ -257,7 +257,9 @@ impl Lowering<'_> {
             Unmatched::Test => self.truth(true),
             _ => self.statement_value(&mut scope, &row.rule.body),
         };
-        scope.finish(&mut self.locals, body)
+        let body = self.marked_rule(row.rule, body);
+        let rule = scope.finish(&mut self.locals, body);
+        self.anchored(rule)
     }
 }
 

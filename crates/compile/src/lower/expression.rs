@@ -124,7 +124,7 @@ impl Lowering<'_> {
             Primitive::LessOrEqual => compare(Comparison::LessOrEqual, arguments),
             Primitive::Greater => compare(Comparison::Greater, arguments),
             Primitive::GreaterOrEqual => compare(Comparison::GreaterOrEqual, arguments),
-            Primitive::Failed => Expr::Fail,
+            Primitive::Failed => self.failure(span),
             Primitive::Aim => routine(Routine::Aim, arguments),
             Primitive::Denied
             | Primitive::Distinct
@@ -132,6 +132,7 @@ impl Lowering<'_> {
             | Primitive::Cumulative
             | Primitive::Label
             | Primitive::Element => routine(Routine::Constraint(primitive), arguments),
+
             Primitive::Explore(quest) => routine(Routine::Explore(quest), arguments),
             _ => routine(Routine::Primitive(primitive), arguments),
         }

@@ -93,7 +93,10 @@ impl Lowering<'_> {
             variables: variables().map(|_| Variable { name: "part".to_owned() }).collect(),
             span: self.span,
         };
+        // The program has no such rule, so it is not marked.
+        let landmarks = self.landmarks.take();
         let parts = self.decide(&[value], &[rule], Determinism::Open, Unmatched::Fail);
+        self.landmarks = landmarks;
         let fields = self.locals.several(arity);
         let own = self.list(Expr::locals(&fields));
         let found = self.locals.fresh();

@@ -11,8 +11,8 @@ use super::Lowering;
 use super::rule::{Matches, Scope};
 use crate::ir::Expr;
 use crate::{
-    Arithmetic, Comparison, Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule, Path,
-    ProcedureId, Role, Shape,
+    Arithmetic, Comparison, Filter, Formula, Handler, HandlerHead, HandlerId, HandlerRule, Part,
+    Path, ProcedureId, Role, Shape,
 };
 
 /// Deeper parts of a head or a guard are left to the rule's procedure.
@@ -41,12 +41,16 @@ impl Lowering<'_> {
         function: FunctionId,
         rules: &[acrwl_program::HandlerRule],
     ) -> HandlerId {
-        let rules = rules.iter().map(|rule| self.handler_rule(rule)).collect();
+        let rules = rules.iter().map(|rule| self.handler_rule(function, rule)).collect();
         self.handlers.push(Handler { function, rules })
     }
 
-    fn handler_rule(&mut self, source: &acrwl_program::HandlerRule) -> HandlerRule {
-        let procedure = self.firing(source);
+    fn handler_rule(
+        &mut self,
+        handler: FunctionId,
+        source: &acrwl_program::HandlerRule,
+    ) -> HandlerRule {
+        let procedure = self.firing(handler, source);
         let head = |head: &acrwl_program::HeadPattern| {
             let root = match head.pattern {
                 Pattern::Construct(root, _) if self.theory(root) != Theory::General => Some(root),
@@ -81,7 +85,7 @@ impl Lowering<'_> {
         rule
     }
 
-    fn firing(&mut self, source: &acrwl_program::HandlerRule) -> ProcedureId {
+    fn firing(&mut self, handler: FunctionId, source: &acrwl_program::HandlerRule) -> ProcedureId {
         self.span = source.span;
         let rule = Rule {
             patterns: source.heads.iter().map(|head| head.pattern.clone()).collect(),
@@ -97,7 +101,10 @@ impl Lowering<'_> {
         self.match_rule(&mut scope, positions, conditions.is_empty());
         self.conditions(&mut scope, conditions);
         let body = self.statement_value(&mut scope, &rule.body);
-        let body = scope.finish(&mut self.locals, Expr::Build(Shape::Record, vec![body]));
+        let body = self.marked_rule(&rule, Expr::Build(Shape::Record, vec![body]));
+        let body = scope.finish(&mut self.locals, body);
+        let body = self.anchored(body);
+        let body = self.marked(Part::Firing(handler), source.span, &parameters, body);
         self.add_procedure(Role::Part, parameters, body)
     }
 

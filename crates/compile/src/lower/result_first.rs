@@ -14,8 +14,8 @@ use acrwl_program::{
 
 use super::rule::Scope;
 use super::{Lowering, decision, typing};
-use crate::Owner;
 use crate::ir::{Expr, Local, Statement};
+use crate::{Owner, Part};
 
 impl Lowering<'_> {
     /// Lowers one of an optimum's conditions, if it equates a term with the call of a model.
@@ -71,6 +71,8 @@ impl Lowering<'_> {
             self.model_rules(function).unwrap_or_default().iter().cloned().map(rewritten).collect();
         let parameters = self.locals.several(self.program.functions[function].arity + 1);
         let body = self.decide(&parameters, &rules, Determinism::Open, decision::Unmatched::Fail);
+        let (span, arity) = (self.program.functions[function].span, parameters.len() - 1);
+        let body = self.marked(Part::Call(function), span, &parameters[..arity], body);
         (parameters, body)
     }
 

@@ -161,6 +161,10 @@ impl<'r> Scope<'r> {
         Expr::block(self.statements, result)
     }
 
+    pub fn name_of(&self, variable: VariableId) -> &str {
+        &self.declared[variable].name
+    }
+
     pub fn leader(&self, variable: VariableId) -> VariableId {
         self.variables[variable].leader
     }

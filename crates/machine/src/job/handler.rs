@@ -155,7 +155,7 @@ impl Task for BodyDone {
         let (image, tracing) = (context.image, context.options().tracing);
         let (Run { handler, inquiry, .. }, store) = context.work();
         inquiry.reply = Reply::Fires(body);
-        if tracing == Tracing::Off {
+        if matches!(tracing, Tracing::Off | Tracing::Costs) {
             return context.perform(Drive {});
         }
         let mut exporter = Exporter::default();

@@ -171,6 +171,7 @@ pub(super) fn start(
         Routine::Exists => context.start(Gather { closure: first, wanted: Wanted::Any }, to),
         Routine::Explore(quest) => explore(&mut context, quest, arguments, to),
         Routine::Handler(handler) => context.start(Handle { handler, query: first }, to),
+        Routine::Note(note) => unreachable!("an observer carries out {note:?}"),
         Routine::Glance(glance) => unreachable!("{glance:?} has its result at once"),
     }
 }

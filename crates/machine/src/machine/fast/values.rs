@@ -29,7 +29,10 @@ impl Operation for Equate {
             Op::Unify { .. } => plain::unify(store, left, right),
             _ => plain::compare(store, left, right),
         };
-        registers.fuel -= std::mem::take(&mut store.heap.meter.work) as i64;
+        // A line that is handed back takes no fuel here, and the interpreter pays for its work.
+        if !matches!(outcome, Plainly::Undecided) {
+            registers.fuel -= std::mem::take(&mut store.heap.meter.work) as i64;
+        }
         match outcome {
             Plainly::Equal => registers.go_on_if(expected, otherwise),
             Plainly::Apart => registers.go_on_if(!expected, otherwise),
