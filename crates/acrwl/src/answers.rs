@@ -19,7 +19,7 @@ use crate::{Answer, Error, Goal, Options, Stop};
 pub struct Answers {
     driver: Driver<Distinct>,
     has_ended: bool,
-    is_traced: bool,
+    options: Options,
     /// What keeps the search from starting.
     obstacle: Option<Error>,
 }
@@ -54,7 +54,7 @@ impl Answers {
             max_memory: options.limits.max_memory,
         };
         let driver = Driver::new(solver, options.limits.clone());
-        Self { driver, has_ended: false, is_traced: options.trace, obstacle: None }
+        Self { driver, has_ended: false, options: options.clone(), obstacle: None }
     }
 
     pub(crate) fn unless(self, obstacle: Option<Error>) -> Self {
@@ -100,12 +100,20 @@ impl Answers {
                 canonical.values.is_empty()
                     && canonical.disequalities.is_empty()
                     && canonical.remainder.conditions.is_empty()
-                    && !self.is_traced
+                    && !self.options.trace
                     && matches!(self.engine(), Engine::Machine(_))
             }
             Turn::Trace(_) | Turn::Paused => false,
         };
         turn
+    }
+
+    pub(crate) fn goal(&self) -> &Goal {
+        &self.driver.solver.goal
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -132,7 +140,7 @@ impl Answers {
 
     /// For `--trace`: how the calculus came to the latest answer.
     pub(crate) fn derivation(&mut self) -> Option<String> {
-        self.is_traced.then(|| self.depth().run(|| self.engine().derivation()))?
+        self.options.trace.then(|| self.depth().run(|| self.engine().derivation()))?
     }
 
     /// False if an answer had no canonical form, so that two may be equal modulo the axioms.

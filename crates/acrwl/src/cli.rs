@@ -8,15 +8,19 @@ mod console;
 mod fmt;
 mod format;
 mod json;
+mod lexical;
 mod library;
 mod monitor;
 mod operands;
 mod plan;
+mod profile;
 mod repl;
 mod signals;
 mod solve;
 mod states;
 mod supply;
+mod test;
+mod why;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -45,6 +49,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => Ok(check::run(&arguments)),
         Command::Fmt(arguments) => Ok(fmt::run(&arguments)),
+        Command::Test(arguments) => test::run(&arguments),
         Command::Compile(arguments) => compile::run(&arguments),
         Command::Chr(command) => chr::run(&command),
         Command::Plan(arguments) => plan::run(&arguments),
@@ -69,6 +74,7 @@ fn run(command: Command) -> Result<Exit, Error> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Exit {
     Success = 0,
+    /// Also a test that has failed.
     NoAnswer = 1,
     /// Bad usage, or an error in a program or goal.
     Mistake = 2,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use acrwl_diagnostic::Diagnostic;
 use acrwl_lncec::{self as lncec, Variant};
-use acrwl_machine::{self as machine, Alarm, Collection, Firing, Overrun, Strategy, Tracing};
+use acrwl_machine::{self as machine, Alarm, Collection, Firing, Overrun, Tracing};
 use acrwl_program::{Answer, Definition, Program, TermId};
 
 pub(crate) use acrwl_machine::Statistics;
@@ -39,11 +39,7 @@ impl Engine {
 
     fn machine(goal: &Goal, options: &Options) -> Self {
         let options = machine::Options {
-            strategy: match options.search {
-                Search::Fair => Strategy::Fair,
-                Search::DepthFirst => Strategy::DepthFirst,
-                Search::BreadthFirst => Strategy::BreadthFirst,
-            },
+            strategy: options.search.strategy(),
             max_memory: options.limits.max_memory,
             optimization: options.optimization,
             collection: if options.collect_always {
@@ -54,6 +50,7 @@ impl Engine {
             tracing: match (options.draws_states, options.trace) {
                 (true, _) => Tracing::States,
                 (false, true) => Tracing::Firings,
+                (false, false) if options.counts_costs => Tracing::Costs,
                 (false, false) => Tracing::Off,
             },
         };
@@ -136,6 +133,11 @@ impl Engine {
     pub(crate) fn best_so_far(&self) -> Option<&machine::Best> {
         let Self::Machine(solver) = self else { return None };
         solver.best_so_far()
+}
+
+    pub(crate) fn costs(&self) -> Vec<machine::Cost> {
+        let Self::Machine(solver) = self else { return Vec::new() };
+        solver.costs().collect()
     }
 
     pub(crate) fn derivation(&mut self) -> Option<String> {

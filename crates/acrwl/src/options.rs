@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use acrwl_machine::Optimization;
+use acrwl_machine::{Optimization, Strategy};
 
 use crate::limits::Limits;
 
@@ -15,6 +15,7 @@ pub struct Options {
     pub(crate) optimization: Optimization,
     pub(crate) trace: bool,
     pub(crate) draws_states: bool,
+    pub(crate) counts_costs: bool,
     pub(crate) collect_always: bool,
 }
 
@@ -44,6 +45,16 @@ pub(crate) enum EngineKind {
     Lncec,
     /// The calculus of the paper's appendix A, which is only conjectured to be complete.
     LncecA,
+}
+
+impl Search {
+    pub(crate) fn strategy(self) -> Strategy {
+        match self {
+            Self::Fair => Strategy::Fair,
+            Self::DepthFirst => Strategy::DepthFirst,
+            Self::BreadthFirst => Strategy::BreadthFirst,
+        }
+    }
 }
 
 impl EngineKind {

@@ -39,6 +39,8 @@ problem_codes! {
         WrongLanguage "wrong-language" "A file is of another kind than its place needs, such as a `.chr` file for an `.acrwl` file",
         Usage "usage" "The arguments of a command are missing, misplaced or at odds",
         NoGoal "no-goal" "There is no goal to solve",
+        NoTest "no-test" "`acrwl test` has found no directive",
+        InvalidTest "invalid-test" "A comment that starts like a test is malformed, or asks for what cannot be tested",
         UnknownCommand "unknown-command" "The REPL has no such command",
         UnknownSetting "unknown-setting" "The REPL has no such setting",
         StillUsed "still-used" "`:forget` names what another declaration uses",

@@ -19,6 +19,7 @@ Examples:
   acrwl solve 'xs ++ ys == [1, 2]' --all     solve a goal with the prelude alone
   acrwl solve blocks.acrwl                   run the goals of a file
   acrwl check blocks.acrwl --types           check a file and list its types
+  acrwl test .                               run the tests in the comments of programs
   acrwl repl blocks.acrwl                    try goals and definitions at a prompt
   acrwl plan domain.pddl problem.pddl        find a plan for a problem in PDDL
   acrwl chr run leq.chr 'leq(A, B)'          run a query on Constraint Handling Rules
@@ -34,6 +35,7 @@ Examples:
   acrwl solve '{[x, y]} == {[1, 2]}' --all
   acrwl solve blocks.acrwl
   acrwl solve blocks.acrwl 'execPlan(plan, start) == finish' -n 3 --search bfs
+  acrwl solve queens.acrwl 'queens(3)' --why
   acrwl solve queens.acrwl 'queens(12)' --all --json --timeout 10
   acrwl solve roster.acrwl roster --input staff=ward3.csv --let days=7 --csv
   echo 'coin -> 0 ? 1' | acrwl solve - 'coin + coin' --trace";
@@ -64,6 +66,8 @@ pub(super) enum Command {
     /// Report the errors and warnings of programs
     #[command(after_help = CHECK_EXAMPLES)]
     Check(Check),
+    /// Run the tests in the comments of programs
+    Test(super::test::Arguments),
     /// Try goals and definitions at a prompt
     Repl {
         /// The program to load first
@@ -140,6 +144,12 @@ pub(super) struct Solve {
     /// Write the search tree, or the states of `Search` or `Plan`, to FILE, for Graphviz
     #[arg(long, value_name = "FILE")]
     pub dot: Option<PathBuf>,
+    /// After `no`, a limit or an error, explain it on standard error
+    #[arg(long)]
+    pub why: bool,
+    /// Report steps and choices by function on standard error
+    #[arg(long, conflicts_with_all = ["trace", "dot"])]
+    pub profile: bool,
     #[command(flatten)]
     pub run: RunFlags,
 }

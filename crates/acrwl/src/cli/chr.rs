@@ -16,7 +16,9 @@ use clap::{Args, Subcommand};
 use super::arguments::{RunFlags, count, seconds};
 use super::{Exit, console};
 use crate::Error;
-use files::load;
+pub(super) use check::report;
+pub(super) use files::load;
+pub(super) use run::first_answer;
 
 const RUN_EXAMPLES: &str = "\
 Examples:

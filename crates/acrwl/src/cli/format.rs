@@ -37,12 +37,19 @@ impl Format {
     }
 
     pub(super) fn print(&mut self, answer: &Answer) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        console::print(|out| outcome = self.write(answer, out));
+        outcome
+    }
+
+    /// Appends whole lines.
+    pub(super) fn write(&mut self, answer: &Answer, out: &mut String) -> Result<(), Error> {
         let (program, core) = (answer.goal.program(), &answer.canonical);
         let is_open = || core.terms.ids().any(|id| matches!(core.terms.get(id), Term::Unknown(_)));
         match self {
-            Self::Bindings => line(|out| answer.write(out)),
+            Self::Bindings => line(out, |out| answer.write(out)),
             Self::Json { goal_number } => {
-                line(|out| json::write_answer(out, *goal_number, Some(answer)))
+                line(out, |out| json::write_answer(out, *goal_number, Some(answer)))
             }
             Self::Text | Self::Csv(_) if is_open() => {
                 let message = "an answer has an unbound variable, so it is no text and no table";
@@ -59,12 +66,12 @@ impl Format {
                 let text =
                     answer.bindings().find_map(|(_, value)| value.as_string()).unwrap_or_default();
                 let end = if text.is_empty() || text.ends_with('\n') { "" } else { "\n" };
-                console::print(|out| out.extend([&text, end]));
+                out.extend([&text, end]);
             }
             Self::Csv(writer) => {
                 let lines =
                     program.depth.run(|| writer.lines(program, &core.terms, core.values[0]));
-                console::print(|out| out.push_str(&lines));
+                out.push_str(&lines);
             }
         }
         Ok(())
@@ -74,17 +81,17 @@ impl Format {
     pub(super) fn print_no(&self) {
         match self {
             Self::Bindings => console::line("no"),
-            Self::Json { goal_number } => line(|out| json::write_answer(out, *goal_number, None)),
+            Self::Json { goal_number } => {
+                console::print(|out| line(out, |out| json::write_answer(out, *goal_number, None)))
+            }
             Self::Text | Self::Csv(_) => console::note("no"),
         }
     }
 }
 
-fn line(write: impl FnOnce(&mut String)) {
-    console::print(|out| {
-        write(out);
-        out.push('\n');
-    });
+fn line(out: &mut String, write: impl FnOnce(&mut String)) {
+    write(out);
+    out.push('\n');
 }
 
 fn only_type<'a>(goal: &'a Goal, flag: &str) -> Result<&'a Type, Error> {

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use acrwl_diagnostic::{Location, Sources, Span};
+
 use crate::{Answer, Collection, Shape, Value};
 
 /// Appends `{"goal": …, "text": …, "bindings": {…}, "constraints": […]}`. Without an answer the
@@ -102,4 +104,10 @@ fn write_tagged(out: &mut String, tag: &str, text: &str) {
 
 fn write_string(out: &mut String, text: &str) {
     _ = write!(out, "{}", serde_json::Value::from(text));
+}
+
+/// Where a piece of source starts.
+pub(super) fn place(sources: &Sources, span: Span) -> serde_json::Value {
+    let Location { file, line, column } = sources.location(span);
+    serde_json::json!({"file": file, "line": line, "column": column})
 }

@@ -15,7 +15,7 @@ const QUIET: Duration = Duration::from_secs(1);
 const LONGEST_WAIT: Duration = Duration::from_millis(2);
 const REFRESH: Duration = Duration::from_millis(100);
 /// How long a search may take to notice its timeout before the watchdog ends the process.
-const GRACE: Duration = Duration::from_secs(2);
+pub(super) const GRACE: Duration = Duration::from_secs(2);
 
 /// Lives as long as one search runs, and is updated every few milliseconds.
 pub(super) struct Monitor {
@@ -133,8 +133,13 @@ pub(super) fn report_statistics(
     });
 }
 
+/// `1 case`, `1,000 cases`
+pub(super) fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
 /// `1,234,567`
-fn grouped(number: u64) -> String {
+pub(super) fn grouped(number: u64) -> String {
     match number / 1000 {
         0 => number.to_string(),
         thousands => format!("{},{:03}", grouped(thousands), number % 1000),

@@ -17,6 +17,7 @@ use super::format::Format;
 use super::monitor::{Monitor, report_stop};
 use super::solve::{Ending, print_answers, start};
 use super::supply::{Source, Supply};
+use super::why::Question;
 use super::{Exit, console, signals};
 use crate::{Answers, Error, Goal, Options, ProblemCode};
 
@@ -26,6 +27,7 @@ pub(super) fn run(file: Option<&Path>, supplies: Vec<Supply>) -> Result<Exit, Er
         workspace: Workspace::new(),
         settings: Settings::new(),
         search: None,
+        question: None,
         is_interactive: entries.is_interactive(),
     };
     if session.is_interactive {
@@ -66,6 +68,8 @@ struct Session {
     settings: Settings,
     /// The search of the last goal, while it may have further answers.
     search: Option<(Answers, Format)>,
+    /// About the last goal, if that had no answer or was stopped.
+    question: Option<Question>,
     is_interactive: bool,
 }
 
@@ -133,9 +137,22 @@ impl Session {
                     self.ask(goal, &Settings { trace: true, ..self.settings.clone() }.options())?
                 }
             },
+            Command::Why => self.why(argument)?,
             Command::Help => console::line(&commands::help()),
             Command::Quit => {}
         }
+        Ok(())
+    }
+
+    fn why(&mut self, goal: &str) -> Result<(), Error> {
+        if !goal.is_empty() {
+            self.ask(goal, &self.settings.options())?;
+        }
+        match &self.question {
+            Some(question) => question.answer(false),
+            None => console::note("note: `:why` explains a goal that had no answer or was stopped"),
+        }
+        signals::clear_interrupt();
         Ok(())
     }
 
@@ -153,7 +170,7 @@ impl Session {
     }
 
     fn loaded(&mut self, path: &Path) {
-        self.search = None;
+        (self.search, self.question) = (None, None);
         if self.is_interactive {
             let has_goals = !self.workspace.program().goals().is_empty();
             let hint = if has_goals { "; :goals runs its goals" } else { "" };
@@ -192,7 +209,7 @@ impl Session {
 
     fn solve(&mut self, goal: &Goal, options: &Options, format: Format) -> Result<(), Error> {
         // The old search gives back its memory before the new one starts.
-        self.search = None;
+        (self.search, self.question) = (None, None);
         self.search = Some((start(goal, options, self.settings.engine.is_none())?, format));
         self.more(1);
         Ok(())
@@ -206,6 +223,7 @@ impl Session {
         answers.restart_clock();
         let ending = print_answers(&mut answers, wanted, &mut format, &mut Monitor::new());
         signals::clear_interrupt();
+        self.question = Question::about(&answers, ending.stop());
         match ending {
             Ending::Enough if answers.may_continue() => {
                 if self.is_interactive && answers.found() == 1 {
@@ -215,6 +233,9 @@ impl Session {
             }
             Ending::Exhausted if answers.found() > 0 && wanted < u64::MAX => {
                 console::note("no more answers");
+            }
+            Ending::Exhausted if self.is_interactive && answers.found() == 0 => {
+                console::note("-- :why explains it");
             }
             Ending::Enough | Ending::Exhausted => {}
             Ending::Stopped(stop) => report_stop(&stop, ":set "),

@@ -26,3 +26,7 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
 pub(super) fn clear_interrupt() {
     interrupt_flag().store(false, Ordering::Relaxed);
 }
+
+pub(super) fn is_interrupted() -> bool {
+    interrupt_flag().load(Ordering::Relaxed)
+}

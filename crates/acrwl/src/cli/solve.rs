@@ -10,7 +10,8 @@ use super::arguments::Solve;
 use super::format::Format;
 use super::monitor::{Monitor, report_statistics, report_stop};
 use super::operands::Operands;
-use super::{Exit, console, states};
+use super::why::Question;
+use super::{Exit, console, profile, states};
 use crate::answers::Turn;
 use crate::options::EngineKind;
 use crate::{Answers, Error, Goal, Options, ProblemCode, Stop};
@@ -22,6 +23,12 @@ pub(super) enum Ending {
     Stopped(Stop),
 }
 
+impl Ending {
+    pub(super) fn stop(&self) -> Option<&Stop> {
+        if let Self::Stopped(stop) = self { Some(stop) } else { None }
+    }
+}
+
 pub(super) fn run(arguments: &Solve) -> Result<Exit, Error> {
     let goals = goals(arguments)?;
     let engine = choose_engine(arguments, &goals)?;
@@ -30,6 +37,7 @@ pub(super) fn run(arguments: &Solve) -> Result<Exit, Error> {
         limits: arguments.run.limits(),
         engine,
         trace: arguments.run.trace,
+        counts_costs: arguments.profile,
         ..Options::default()
     };
     let options = if arguments.no_optimize { options.no_optimize() } else { options };
@@ -79,6 +87,9 @@ fn choose_engine(arguments: &Solve, goals: &[Goal]) -> Result<EngineKind, Error>
         }
         Some(path) if path.extension().is_some_and(|extension| extension == "acrwl") => {
             ("--dot would write over a program", "name the drawing after it: --dot tree.dot")
+        }
+        None if arguments.profile && engine != EngineKind::Machine => {
+            ("--profile counts the steps of the machine", "leave out `--engine`")
         }
         _ => return Ok(engine),
     };
@@ -137,9 +148,17 @@ fn solve(
         }
         report_statistics(progress.elapsed, &counts, statistics.peak_memory, arguments.run.json);
     }
+    if arguments.profile {
+        profile::report(goal, answers.engine().costs(), arguments.run.json);
+    }
     if let (Some(mut file), Some(path)) = (drawing, &arguments.dot) {
         let text = goal.program().depth.run(|| draw(goal, &mut answers));
         file.write_all(text.as_bytes()).map_err(|error| unwritable(path, &error))?;
+    }
+    if let Some(question) = Question::about(&answers, ending.stop()).filter(|_| arguments.why) {
+        // The search gives back its memory first.
+        drop(answers);
+        question.answer(arguments.run.json);
     }
     Ok((exit, ending))
 }

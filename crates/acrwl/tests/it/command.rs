@@ -100,3 +100,17 @@ pub fn interrupt(child: &std::process::Child) {
     let script = format!("kill -INT {}", child.id());
     assert!(Command::new("sh").args(["-c", &script]).status().unwrap().success());
 }
+
+/// Runs `acrwl test` with its cross-checks, and gives the report if a test does not pass. The steps
+/// are limited in place of the time, so that a slow machine fails nothing.
+pub fn failed_tests(arguments: &[&Path]) -> Option<String> {
+    let flags = ["test", "--cross-check", "--max-steps", "2000000000", "--timeout", "3600"];
+    let arguments = arguments.iter().map(|path| path.to_str().unwrap());
+    let outcome = acrwl(&flags.into_iter().chain(arguments).collect::<Vec<_>>());
+    (outcome.status != Some(0)).then(|| outcome.stdout + &outcome.stderr)
+}
+
+#[track_caller]
+pub fn assert_none(failures: &[String]) {
+    assert!(failures.is_empty(), "{} failed:\n{}", failures.len(), failures.join("\n"));
+}

@@ -1,12 +1,10 @@
 //! The programs in tests/, examples/, stdlib/ and benches/.
 
-use std::fs::read_to_string;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use acrwl::{Options, Program};
 
-use crate::cases::{assert_none, failures};
-use crate::command::{files_in, repository};
+use crate::command::{assert_none, failed_tests, files_in, repository};
 
 /// A test for each folder, so that they run side by side.
 macro_rules! folders {
@@ -46,8 +44,8 @@ fn programs(folder: &str) -> Vec<PathBuf> {
 }
 
 fn run_directives(paths: &[PathBuf]) {
-    let run = |path: &PathBuf| failures(path, &read_to_string(path).unwrap());
-    assert_none(&paths.iter().flat_map(run).collect::<Vec<_>>());
+    let paths: Vec<_> = paths.iter().map(PathBuf::as_path).collect();
+    assert_none(failed_tests(&paths).as_slice());
 }
 
 #[test]
@@ -55,7 +53,7 @@ fn examples_pass_their_cases() {
     let folder = repository().join("tests/examples");
     let run = |cases: PathBuf| {
         let example = repository().join("examples").join(cases.strip_prefix(&folder).unwrap());
-        failures(&example.with_extension("acrwl"), &read_to_string(&cases).unwrap())
+        failed_tests(&[&cases, Path::new("--program"), &example.with_extension("acrwl")])
     };
     assert_none(&files_in(&folder, &["cases"]).into_iter().flat_map(run).collect::<Vec<_>>());
 }

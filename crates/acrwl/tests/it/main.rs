@@ -1,7 +1,5 @@
 //! Tests of the whole product. docs/testing.md describes the files that they read.
 
-mod canonical;
-mod cases;
 mod command;
 mod command_line;
 mod corpus;
@@ -21,3 +19,5 @@ mod repl;
 mod scale;
 mod small_stack;
 mod tables;
+mod testing;
+mod why;

@@ -5,8 +5,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use crate::cases::{assert_none, failures};
-use crate::command::{BINARY, Folder, files_in, repository};
+use crate::command::{BINARY, Folder, assert_none, failed_tests, files_in, repository};
 
 const PROMPTS: [&str; 2] = ["acrwl> ", "  ...> "];
 
@@ -89,14 +88,22 @@ fn run_program(folder: &Folder, file: &str, text: &str, directives: &str) -> Vec
     let path = folder.0.join(file);
     fs::write(&path, text).unwrap();
     if text.contains("--!") {
-        return failures(&path, text);
+        return Vec::from_iter(failed_tests(&[&path]));
     }
     let loaded = if file.ends_with(".chr") {
         folder.acrwl(&["chr", "run", file, "true"])
     } else {
         folder.acrwl(&["check", file])
     };
-    if loaded.status == Some(0) { failures(&path, directives) } else { vec![loaded.stderr] }
+    if loaded.status != Some(0) {
+        return vec![loaded.stderr];
+    }
+    let block = folder.0.join("block.cases");
+    fs::write(&block, directives).unwrap();
+    let has_tests = ["--?", "--=", "%?", "%=", "%!"].iter().any(|sign| directives.contains(sign));
+    Vec::from_iter(
+        has_tests.then(|| failed_tests(&[&block, Path::new("--program"), &path])).flatten(),
+    )
 }
 
 fn run_commands(folder: &Folder, text: &str) -> Vec<String> {

@@ -26,8 +26,7 @@ pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, Error> {
     let program = load(&arguments.file, &mut Sources::default())?;
     let interrupt = Some(signals::interrupt_flag());
     let limits = Limits { timeout: Some(arguments.timeout), interrupt, ..Limits::default() };
-    let analyses = [Program::check_confluence as Analysis, Program::check_termination];
-    let (report, stop) = analyse(program, analyses, &limits)?;
+    let (report, stop) = report(Arc::new(program), &limits)?;
     if arguments.json {
         let (confluence, termination) = (verdict(&report.confluence), verdict(&report.termination));
         console::line(&json!({"confluence": confluence, "termination": termination}).to_string());
@@ -38,14 +37,22 @@ pub(super) fn check(arguments: &CheckArguments) -> Result<Exit, Error> {
     Ok(if matches!(stop, Some(Stop::Interrupted)) { Exit::Stopped } else { Exit::Success })
 }
 
+/// The verdicts, and the limit that has cut an analysis short.
+pub(in crate::cli) fn report(
+    program: Arc<Program>,
+    limits: &Limits,
+) -> Result<(Report, Option<Stop>), Error> {
+    analyse(program, [Program::check_confluence, Program::check_termination], limits)
+}
+
 /// Each analysis has a thread, so that neither takes the other's time, and so that one which is
 /// stuck in a single built-in can be left behind.
 fn analyse(
-    program: Program,
+    program: Arc<Program>,
     [confluence, termination]: [Analysis; 2],
     limits: &Limits,
 ) -> Result<(Report, Option<Stop>), Error> {
-    let (program, stop) = (Arc::new(program), Arc::new(OnceLock::<Stop>::new()));
+    let stop = Arc::new(OnceLock::<Stop>::new());
     let spawn = |analysis: Analysis| {
         let (program, stop, (sender, receiver)) = (program.clone(), stop.clone(), mpsc::channel());
         let work = move || _ = sender.send(analysis(&program, &|| stop.get().map(Stop::to_string)));
@@ -98,7 +105,7 @@ mod tests {
         };
         let quick: Analysis = |program, _| Program::check_termination(program, &|| None);
         let limits = Limits { interrupt: Some(Arc::new(true.into())), ..Limits::default() };
-        let (report, stop) = analyse(program, [stuck, quick], &limits).unwrap();
+        let (report, stop) = analyse(Arc::new(program), [stuck, quick], &limits).unwrap();
         assert!(matches!(stop, Some(Stop::Interrupted)));
         let unknown = "confluence unknown: interrupted before the search ended\n";
         assert_eq!(report.confluence.to_string(), unknown);

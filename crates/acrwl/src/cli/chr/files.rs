@@ -22,7 +22,7 @@ struct Disk<'a> {
 }
 
 /// Prints the warnings.
-pub(super) fn load(path: &Path, sources: &mut Sources) -> Result<Program, Error> {
+pub(in crate::cli) fn load(path: &Path, sources: &mut Sources) -> Result<Program, Error> {
     let source = Source::read_argument(path)?;
     if path.extension().is_some_and(|extension| extension == "acrwl") {
         let name = source.name;

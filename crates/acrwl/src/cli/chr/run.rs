@@ -12,7 +12,7 @@ use crate::cli::arguments::RunFlags;
 use crate::cli::monitor::{Monitor, report_statistics, report_stop};
 use crate::cli::{Exit, console};
 use crate::driver::{Driver, Pace, Resumable};
-use crate::limits::Usage;
+use crate::limits::{Limits, Usage};
 use crate::{Error, Stop};
 
 /// One built-in can walk a term of any size, so a step has no usual length.
@@ -33,16 +33,11 @@ pub(super) fn answer<'p>(
     if flags.trace {
         run.trace();
     }
-    let printer = Printer {
-        json: flags.json,
-        sources,
-        is_mid_line: false,
-        owes_separator: false,
-        error_line: String::new(),
-    };
-    let monitor = Monitor::with_watchdog(limits.timeout);
+    let printer = Printer::new(flags.json, sources);
+    let mut monitor = Monitor::with_watchdog(limits.timeout);
     let mut driver = Driver::new(Derivation { run, printer, answers: 0, peak_memory: 0 }, limits);
-    let ending = derive(&mut driver, monitor, number, wanted);
+    let ending = derive(&mut driver, Some(&mut monitor), number, wanted);
+    drop(monitor);
     let elapsed = driver.progress().elapsed;
     let Derivation { run, mut printer, answers, peak_memory } = driver.solver;
     printer.end_lines();
@@ -78,10 +73,28 @@ pub(super) fn answer<'p>(
     (run, exit)
 }
 
+/// What the command would print on standard output for one answer, and how the run has ended.
+pub(in crate::cli) fn first_answer(
+    mut run: Run<'_>,
+    limits: Limits,
+    sources: &Sources,
+) -> (String, Result<Status, Stop>) {
+    run.limit_memory(limits.max_memory);
+    let printer = Printer { kept: Some(String::new()), ..Printer::new(false, sources) };
+    let mut driver = Driver::new(Derivation { run, printer, answers: 0, peak_memory: 0 }, limits);
+    let ending = derive(&mut driver, None, 1, 1);
+    let mut printer = driver.solver.printer;
+    printer.end_lines();
+    if let Ok(Status::Failed) = ending {
+        printer.answer(None, 1);
+    }
+    (printer.kept.unwrap_or_default(), ending)
+}
+
 /// Runs until there are enough answers or no more, and returns the last status.
 fn derive(
     driver: &mut Driver<Derivation<'_, '_>>,
-    mut monitor: Monitor,
+    mut monitor: Option<&mut Monitor>,
     number: usize,
     wanted: u64,
 ) -> Result<Status, Stop> {
@@ -96,7 +109,7 @@ fn derive(
             }
             run.retry();
         }
-        monitor.update(&driver.progress());
+        monitor.iter_mut().for_each(|monitor| monitor.update(&driver.progress()));
     }
 }
 
@@ -116,7 +129,8 @@ impl Resumable for Derivation<'_, '_> {
     }
 
     fn usage(&self) -> Usage {
-        let (steps, memory) = (self.run.statistics().steps, self.run.bytes());
+        let kept = self.printer.kept.as_ref().map_or(0, String::len);
+        let (steps, memory) = (self.run.statistics().steps, self.run.bytes() + kept);
         Usage { steps, memory, answers: self.answers, ..Usage::default() }
     }
 
@@ -141,17 +155,33 @@ struct Printer<'s> {
     owes_separator: bool,
     /// What the program has written to standard error since its last line break.
     error_line: String,
+    /// Takes the place of standard output for a test, and then nothing is printed.
+    kept: Option<String>,
 }
 
-impl Printer<'_> {
+impl<'s> Printer<'s> {
+    fn new(json: bool, sources: &'s Sources) -> Self {
+        let (is_mid_line, owes_separator, error_line, kept) = Default::default();
+        Self { json, sources, is_mid_line, owes_separator, error_line, kept }
+    }
+
+    fn print(&mut self, pieces: &[&str]) {
+        let write = |out: &mut String| out.extend(pieces.iter().copied());
+        match &mut self.kept {
+            Some(kept) => write(kept),
+            None => console::print(write),
+        }
+    }
+
     fn event(&mut self, event: Event) {
         match event {
             Event::Output(text) if self.json => console::line(&json!({"output": text}).to_string()),
             Event::Output(text) => {
                 self.separate();
                 self.is_mid_line = !text.ends_with('\n');
-                console::print(|out| out.push_str(&text));
+                self.print(&[&text]);
             }
+            _ if self.kept.is_some() => {}
             Event::ErrorOutput(text) => {
                 for piece in text.split_inclusive('\n') {
                     self.error_line.push_str(piece);
@@ -174,13 +204,13 @@ impl Printer<'_> {
 
     fn separate(&mut self) {
         if std::mem::take(&mut self.owes_separator) {
-            console::line(";");
+            self.print(&[";\n"]);
         }
     }
 
     fn end_lines(&mut self) {
         if std::mem::take(&mut self.is_mid_line) {
-            console::line("");
+            self.print(&["\n"]);
         }
         if !self.error_line.is_empty() {
             console::note(&std::mem::take(&mut self.error_line));
@@ -193,7 +223,7 @@ impl Printer<'_> {
         if !self.json {
             self.separate();
             self.owes_separator = true;
-            return console::line(&text);
+            return self.print(&[&text, "\n"]);
         }
         // Written by hand, since a `Value` would sort its keys.
         let pair = |(name, value): &(String, String)| format!("{}:{}", json!(name), json!(value));

@@ -20,6 +20,7 @@ pub(super) enum Command {
     Forget,
     Set,
     Trace,
+    Why,
     Input,
     Let,
     Text,
@@ -30,7 +31,7 @@ pub(super) enum Command {
 
 /// Each command with its name, its argument and its purpose. An argument in brackets is optional.
 /// A name that is cut short means the first one that it starts.
-const COMMANDS: [Row; 17] = [
+const COMMANDS: [Row; 18] = [
     (Command::Next, "next", "[N]", "the next answer, or the next N; `;` is short for it"),
     (Command::All, "all", "", "all answers that are left"),
     (Command::Load, "load", "FILE", "replace the program, and what was declared here"),
@@ -42,6 +43,12 @@ const COMMANDS: [Row; 17] = [
     (Command::Forget, "forget", "NAME...", "take back the declarations of these names"),
     (Command::Set, "set", "[NAME VALUE]", "show or change the search, the engine and the limits"),
     (Command::Trace, "trace", "[on|off|GOAL]", "show derivations, from now on or for one goal"),
+    (
+        Command::Why,
+        "why",
+        "[GOAL]",
+        "explain why the last goal, or this one, failed or was stopped",
+    ),
     (Command::Input, "input", "NAME=FILE", "read one of the program's inputs from a file"),
     (Command::Let, "let", "NAME=EXPR", "give one of the program's inputs a value"),
     (Command::Text, "text", "GOAL", "print an answer that is a String as it is"),

@@ -1,16 +1,12 @@
 //! Compares answer lines whatever their order and the numbers of their unbound variables.
 
+use crate::cli::lexical;
+
 /// More variables than this are compared as they are numbered.
 const MOST_PERMUTED: usize = 6;
 
-pub fn sorted(lines: &[String]) -> Vec<String> {
-    let mut lines: Vec<_> = lines.iter().map(|line| canonical(line)).collect();
-    lines.sort();
-    lines
-}
-
 /// The least spelling of `line`, over all numberings and all orders of multisets and sets.
-fn canonical(line: &str) -> String {
+pub(super) fn canonical(line: &str) -> String {
     let tokens = tokens(line);
     let is_unknown =
         |token: &&str| token.strip_prefix('_').is_some_and(|n| n.parse::<u32>().is_ok());
@@ -27,9 +23,9 @@ fn canonical(line: &str) -> String {
             Some(number) => format!("_{number}"),
             None => (*token).to_owned(),
         };
-        group(&mut tokens.iter().map(rename), "")
+        spell(tokens.iter().map(rename))
     };
-    orders.iter().map(spelling).min().unwrap()
+    orders.iter().map(spelling).min().unwrap_or_default()
 }
 
 fn tokens(mut text: &str) -> Vec<&str> {
@@ -37,7 +33,7 @@ fn tokens(mut text: &str) -> Vec<&str> {
     let mut tokens = Vec::new();
     while let Some(first) = text.chars().next() {
         let length = match first {
-            '"' => text[1..].find('"').map_or(1, |end| end + 2),
+            '"' | '\'' => lexical::quoted_length(text).unwrap_or(1),
             _ if text.starts_with("{[") => 2,
             _ if is_word(first) => text.find(|next| !is_word(next)).unwrap_or(text.len()),
             _ => first.len_utf8(),
@@ -48,25 +44,36 @@ fn tokens(mut text: &str) -> Vec<&str> {
     tokens
 }
 
-/// Reads up to the bracket that closes `opener`.
-fn group(tokens: &mut dyn Iterator<Item = String>, opener: &str) -> String {
-    let mut items = vec![String::new()];
+/// The tokens as one text, with the items between braces sorted.
+fn spell(mut tokens: impl Iterator<Item = String>) -> String {
+    // The items of the innermost open bracket, and each bracket with the items before it.
+    let (mut items, mut open) = (vec![String::new()], Vec::new());
     while let Some(token) = tokens.next() {
-        match &*token {
-            ")" | "]" | "}" => break,
-            "," => items.push(String::new()),
-            "|" => items.push(token),
-            "(" | "[" | "{" | "{[" => items.last_mut().unwrap().push_str(&group(tokens, &token)),
-            _ => items.last_mut().unwrap().push_str(&token),
-        }
+        let text = match &*token {
+            "," | "|" => {
+                items.push(token.replace(',', ""));
+                continue;
+            }
+            "(" | "[" | "{" | "{[" => {
+                open.push((token, std::mem::replace(&mut items, vec![String::new()])));
+                continue;
+            }
+            ")" | "]" | "}" if let Some((opener, outer)) = open.pop() => {
+                let mut inner = std::mem::replace(&mut items, outer);
+                if opener == "{[" {
+                    tokens.next();
+                }
+                if opener.starts_with('{') {
+                    inner.sort();
+                }
+                format!("{opener}{})", inner.join(","))
+            }
+            _ => token,
+        };
+        items.last_mut().expect("a bracket starts with an item").push_str(&text);
     }
-    if opener == "{[" {
-        tokens.next();
-    }
-    if opener.starts_with('{') {
-        items.sort();
-    }
-    format!("{opener}{})", items.join(","))
+    let unclosed = open.into_iter().map(|(opener, outer)| outer.join(",") + &opener);
+    unclosed.chain([items.join(",")]).collect()
 }
 
 fn permutations<'a>(items: &[&'a str]) -> Vec<Vec<&'a str>> {
