@@ -133,7 +133,7 @@ impl Engine {
     pub(crate) fn best_so_far(&self) -> Option<&machine::Best> {
         let Self::Machine(solver) = self else { return None };
         solver.best_so_far()
-}
+    }
 
     pub(crate) fn costs(&self) -> Vec<machine::Cost> {
         let Self::Machine(solver) = self else { return Vec::new() };

@@ -14,7 +14,7 @@
 //! What `enter` gives stays in its slot until `leave`, so the frames always tell what is running.
 
 use acrwl_diagnostic::Span;
-use acrwl_program::{FunctionId, Quest};
+use acrwl_program::{FunctionId, Gathering, Primitive, Quest};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -57,7 +57,10 @@ pub enum Part {
         is_default: bool,
     },
     Condition(Operands),
-    Values,
+    /// `values`, or another search within an expression.
+    Gather(Gathering),
+    /// A primitive of the module `Constraint`. Its values are the arguments.
+    Constraint(Primitive),
     /// Its values are the arguments.
     Explore(Quest),
     Handler,

@@ -160,8 +160,15 @@ fn notation_is_explained_in_its_own_words() {
         &why("table up : Int -> Int\nup(n) -> up(n) + 1", "up(5)"),
         &["the rules for up(5) only lead back"],
     );
-    assert_has(&why("", "x /= True, x /= False"), &["the `/=` that were left cannot all hold"]);
-    assert_has(&why("", "x /= 1, x == 1"), &["an earlier `/=` rules this out"]);
+    assert_has(
+        &why("", "x /= True, x /= False"),
+        &["the constraints that were left cannot all hold"],
+    );
+    assert_has(&why("", "x /= 1, x == 1"), &["earlier constraints rule this out"]);
+    assert_has(
+        &why("", "minimize(x <== x > 3, x < 2)"),
+        &["why: `x < 2` was false", "earlier constraints rule this out"],
+    );
 }
 
 #[test]

@@ -132,7 +132,6 @@ impl Lowering<'_> {
             | Primitive::Cumulative
             | Primitive::Label
             | Primitive::Element => routine(Routine::Constraint(primitive), arguments),
-
             Primitive::Explore(quest) => routine(Routine::Explore(quest), arguments),
             _ => routine(Routine::Primitive(primitive), arguments),
         }

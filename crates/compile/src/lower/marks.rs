@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use acrwl_diagnostic::Span;
-use acrwl_program::{Condition, Definition, Expr as Source, FunctionId, Rule, Term};
+use acrwl_program::{Condition, Definition, Expr as Source, FunctionId, Gathering, Rule, Term};
 
 use super::Lowering;
 use super::result_first::is_aim;
@@ -122,18 +122,23 @@ impl Lowering<'_> {
                 take(expr)
             }
             Expr::Routine(Routine::Values(_), _, span) => {
-                self.marked(Part::Values, span, &[], take(expr))
+                self.marked(Part::Gather(Gathering::All), span, &[], take(expr))
+            }
+            Expr::Routine(Routine::First(gathering, _), _, span) => {
+                self.marked(Part::Gather(gathering), span, &[], take(expr))
             }
             Expr::Routine(Routine::Answer, _, span) => {
                 self.marked(Part::Answer, span, &[], take(expr))
             }
-            Expr::Routine(Routine::Explore(quest), ref mut arguments, span) => {
+            Expr::Routine(routine, ref mut arguments, span)
+                if let Some(part) = with_arguments(routine) =>
+            {
                 let named = self.locals.several(arguments.len());
                 let values = std::mem::replace(arguments, Expr::locals(&named));
                 statements.extend(
                     named.iter().zip(values).map(|(&local, value)| Statement::Let(local, value)),
                 );
-                self.marked(Part::Explore(quest), span, &named, take(expr))
+                self.marked(part, span, &named, take(expr))
             }
             _ => return is_used,
         };
@@ -161,6 +166,15 @@ impl Lowering<'_> {
 
 fn note(note: Note, values: &[Local], span: Span) -> Expr {
     Expr::Routine(Routine::Note(note), Expr::locals(values), span)
+}
+
+/// The scope of a routine whose failure is explained by its arguments.
+fn with_arguments(routine: Routine) -> Option<Part> {
+    match routine {
+        Routine::Explore(quest) => Some(Part::Explore(quest)),
+        Routine::Constraint(primitive) => Some(Part::Constraint(primitive)),
+        _ => None,
+    }
 }
 
 fn is_constant(source: &Source) -> bool {

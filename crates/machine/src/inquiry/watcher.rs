@@ -232,16 +232,19 @@ impl Watcher {
         }
         Scope { has_left: true, ..scope }.update(heap, saved);
         let mut ledger = std::mem::take(&mut self.ledger);
+        // Its own failures were only on the way to this value.
+        if scope.has_failed {
+            ledger.review(scope.start, |entry| entry.scope != scope.start);
+        }
         match self.landmarks[scope.landmark].part {
-            Part::Condition(_) => {
+            Part::Condition(_) | Part::Constraint(_) => {
                 self.tallies[scope.landmark].passed += 1;
-                ledger.review(scope.start, |entry| entry.scope != scope.start);
             }
             Part::Explore(_) => ledger.review(scope.start, |_| false),
             Part::Table(_) => {
                 ledger.review(scope.start, |entry| entry.failure.landmark != scope.landmark)
             }
-            Part::Call(_) | Part::Values => {
+            Part::Call(_) | Part::Gather(_) => {
                 ledger.review(scope.start, |Entry { failure, call, .. }| {
                     failure.aside =
                         failure.aside.or(self.aside(scope.landmark, call.0, failure.within));

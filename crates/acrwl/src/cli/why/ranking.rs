@@ -32,13 +32,14 @@ pub(super) fn reasons(
         return reasons;
     }
     let room = MOST_FAILURES - reasons.len();
-    // A recursive call of a `table` function has no value at first, as a matter of course.
-    let is_table =
-        |own: &Failure| matches!(narrator.findings.landmarks[own.landmark].part, Part::Table(_));
-    let counted = failures(narrator, |own| own.aside.is_none() && !is_table(own), room);
-    let most_tables = usize::from(counted.is_empty());
+    // That a table or an inner search has no value is news only if nothing inside has failed.
+    let is_vague = |own: &Failure| {
+        matches!(narrator.findings.landmarks[own.landmark].part, Part::Table(_) | Part::Gather(_))
+    };
+    let counted = failures(narrator, |own| own.aside.is_none() && !is_vague(own), room);
+    let most_vague = usize::from(counted.is_empty());
     reasons.extend(counted);
-    reasons.extend(failures(narrator, |own| own.aside.is_none() && is_table(own), most_tables));
+    reasons.extend(failures(narrator, |own| own.aside.is_none() && is_vague(own), most_vague));
     // Only a value that is wrong, and not one that is missing, can come of a failure that was got over.
     if reasons.first().is_none_or(|first| first.kind == Kind::Condition) {
         let all = &narrator.findings.failures;
@@ -47,7 +48,7 @@ pub(super) fn reasons(
             all.iter().any(|other| other.landmark == own.landmark && rank(other) < rank(own))
         };
         let is_wanted =
-            |own: &Failure| is_telling_aside(narrator, own) && !is_table(own) && !is_repeat(own);
+            |own: &Failure| is_telling_aside(narrator, own) && !is_vague(own) && !is_repeat(own);
         let mut asides = failures(narrator, is_wanted, MOST_ASIDES);
         asides.extend(narrator.idle_handler_rules());
         reasons.extend(asides.into_iter().take(MOST_ASIDES));

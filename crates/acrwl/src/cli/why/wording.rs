@@ -41,7 +41,9 @@ impl Narrator<'_> {
         reason.count = failure.count;
         reason.sequel = match failure.aside {
             Some(Aside::Alternative) => Some("a call around it had other values"),
-            Some(Aside::Values) => Some("so `values` has no value from here"),
+            Some(Aside::Values) => {
+                Some("so an inner search, such as `values`, had no solution here")
+            }
             Some(Aside::Default) => Some("so a `default` rule was used"),
             Some(Aside::Guard) => Some("so this rule of the handler never fired"),
             None => (failure.within == Within::Explore)
@@ -159,8 +161,21 @@ impl Narrator<'_> {
                     format!("the rules for {call} only lead back to calls without a value"),
                 )
             }
+            Part::Constraint(primitive) => {
+                let arguments: Vec<_> =
+                    values.iter().map(|value| self.value(value, width)).collect();
+                let call =
+                    written_call(primitive.name().unwrap_or_default(), &arguments.join(", "));
+                (
+                    Kind::Constraints,
+                    format!("{call} has no solution, with the constraints before it"),
+                )
+            }
+            Part::Gather(gathering) => {
+                (Kind::Constraints, format!("`{}` found no solution", gathering.word()))
+            }
             Part::Answer => {
-                (Kind::Constraints, "the `/=` that were left cannot all hold".to_owned())
+                (Kind::Constraints, "the constraints that were left cannot all hold".to_owned())
             }
             Part::Failed => (Kind::Failed, "`failed` was reached".to_owned()),
             Part::Rule { .. } => {
@@ -214,11 +229,10 @@ impl Narrator<'_> {
             reason.note(format!("also: {}", again.join("; ")), None);
         }
         if let [left, right] = &failure.examples[0].values[..]
-            && landmark.part == Part::Condition(Operands::Sides(Comparison::Equal))
-            && left == right
-            && is_whole(left)
+            && let Part::Condition(Operands::Sides(comparison)) = landmark.part
+            && could_hold(comparison, left, right)
         {
-            reason.note("an earlier `/=` rules this out".to_owned(), None);
+            reason.note("earlier constraints rule this out".to_owned(), None);
         }
         for other in others.iter().take(MOST_RULES) {
             let landmark = &self.findings.landmarks[other.landmark];
@@ -285,6 +299,17 @@ impl Narrator<'_> {
                 Some(rule.span),
             );
         }
+    }
+}
+
+/// Whether the two values alone are no reason for it to be false.
+fn could_hold(comparison: Comparison, left: &Sketch, right: &Sketch) -> bool {
+    match (left, right) {
+        _ if left == right => comparison == Comparison::Equal && is_whole(left),
+        (Sketch::Unknown(_), other) | (other, Sketch::Unknown(_)) => {
+            matches!(other, Sketch::Int(_) | Sketch::BigInt(_) | Sketch::Unknown(_))
+        }
+        _ => false,
     }
 }
 

@@ -1,6 +1,7 @@
 //! Says whose a failure is, and whether it counts.
 
 use acrwl_compile::{LandmarkId, Part};
+use acrwl_program::Gathering;
 use smallvec::SmallVec;
 
 use super::{MOST_FRAMES, Standing, Watcher};
@@ -63,7 +64,11 @@ impl Watcher {
         match self.landmarks[scope.landmark].part {
             Part::Call(_) => !scope.has_applied && !scope.is_tested && !scope.has_failed,
             Part::Condition(_) => !scope.has_left,
-            Part::Explore(_) | Part::Table(_) | Part::Answer => {
+            Part::Explore(_)
+            | Part::Table(_)
+            | Part::Constraint(_)
+            | Part::Answer
+            | Part::Gather(Gathering::Once | Gathering::Optimum(..)) => {
                 !scope.has_left && !scope.has_failed
             }
             _ => false,
@@ -118,7 +123,7 @@ impl Watcher {
             _ if self.standings[around] == Standing::Library => None,
             _ if around == failing && !is_own_values => None,
             Within::Values => Some(Aside::Values),
-            _ if self.landmarks[around].part == Part::Values => Some(Aside::Values),
+            _ if matches!(self.landmarks[around].part, Part::Gather(_)) => Some(Aside::Values),
             _ => Some(Aside::Alternative),
         }
     }

@@ -54,7 +54,7 @@ impl Watcher {
         let direct = around.map(|around| (around.call(), heap.load::<Invocation>(around.call())));
         let within =
             match around.and_then(Held::scope).map(|(_, own)| &self.landmarks[own.landmark].part) {
-                Some(Part::Values) => Within::Values,
+                Some(Part::Gather(_)) => Within::Values,
                 Some(Part::Explore(_)) => Within::Explore,
                 Some(Part::Handler) => Within::Handler,
                 _ => direct.map_or(Within::Goal, |(_, direct)| direct.within),
