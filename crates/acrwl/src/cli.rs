@@ -20,6 +20,7 @@ mod solve;
 mod states;
 mod supply;
 mod test;
+mod walk;
 mod why;
 
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! `acrwl fmt`.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use std::sync::Arc;
 use acrwl_diagnostic::{MAX_FILE_BYTES, ProblemCode, Sources, decode_as_saved};
 use clap::Args;
 
-use super::{Exit, console};
+use super::{Exit, console, walk};
 use crate::Error;
 use crate::files::Bytes;
 
@@ -30,10 +30,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Exit {
-    let mut files = Vec::new();
-    arguments.paths.iter().for_each(|path| gather(path.clone(), &mut files));
     let mut exit = Exit::Success;
-    for file in files {
+    for file in walk::programs(&arguments.paths, &["acrwl"]) {
         let outcome = file.and_then(|path| format(&path, arguments.check));
         exit = exit.max(outcome.unwrap_or_else(|error| {
             console::error(&error);
@@ -41,29 +39,6 @@ pub(super) fn run(arguments: &Arguments) -> Exit {
         }));
     }
     exit
-}
-
-/// Passes over hidden files and folders, and links to folders.
-fn gather(path: PathBuf, files: &mut Vec<Result<PathBuf, Error>>) {
-    if !path.is_dir() {
-        return files.push(Ok(path));
-    }
-    let mut entries = match fs::read_dir(&path).and_then(Iterator::collect::<io::Result<Vec<_>>>) {
-        Ok(entries) => entries,
-        Err(error) => {
-            let message = format!("cannot read `{}`: {error}", path.display());
-            return files.push(Err(Error::new(ProblemCode::UnreadableFile, message, None)));
-        }
-    };
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        let path = entry.path();
-        let is_program = path.extension().is_some_and(|it| it == "acrwl") && path.is_file();
-        if is_program || entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            gather(path.strip_prefix(".").unwrap_or(&path).to_owned(), files);
-        }
-    }
 }
 
 fn format(path: &Path, only_checks: bool) -> Result<Exit, Error> {

@@ -3,12 +3,11 @@
 mod answers;
 mod difference;
 mod directive;
-mod files;
 mod property;
 mod spelling;
 mod suite;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -17,7 +16,7 @@ use clap::Args;
 use self::suite::{Suite, Test};
 use super::arguments::LimitFlags;
 use super::monitor::{GRACE, counted};
-use super::{Exit, console, signals};
+use super::{Exit, console, signals, walk};
 use crate::limits::Limits;
 use crate::{Error, ProblemCode, Stop};
 
@@ -85,11 +84,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     limits.timeout.get_or_insert(DEFAULT_TIMEOUT);
     let settings = Settings { limits, cross_check: arguments.cross_check };
     let mut score = Score::default();
-    for path in files::find(&arguments.paths)? {
+    for path in walk::programs(&arguments.paths, &["acrwl", "chr"]) {
         if signals::is_interrupted() {
             break;
         }
-        run_file(&path, arguments.program.as_deref(), &settings, &mut score);
+        let suite =
+            path.and_then(|path| Suite::read(&path, arguments.program.as_deref(), &settings));
+        run_suite(suite.unwrap_or_else(Suite::unread), &mut score);
     }
     let Score { passed, failed, broken } = score;
     if passed + failed + broken == 0 && !signals::is_interrupted() {
@@ -114,8 +115,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Exit, Error> {
     })
 }
 
-fn run_file(path: &Path, program: Option<&Path>, settings: &Settings, score: &mut Score) {
-    let Suite { tests, errors, broken } = Suite::read(path, program, settings);
+fn run_suite(Suite { tests, errors, broken }: Suite, score: &mut Score) {
     errors.iter().for_each(console::error);
     score.broken += broken;
     for Test { place, title, time_limit, work } in tests {

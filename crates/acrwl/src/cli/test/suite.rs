@@ -43,18 +43,19 @@ enum Subject {
 
 impl Suite {
     /// The tests in the file at `path` are about that file, unless a `program` is given.
-    pub(super) fn read(path: &Path, program: Option<&Path>, settings: &Settings) -> Self {
-        let source = match Source::read_argument(path) {
-            Ok(source) => source,
-            Err(error) => return Self { errors: vec![error], broken: 1, ..Self::default() },
-        };
+    pub(super) fn read(
+        path: &Path,
+        program: Option<&Path>,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        let source = Source::read_argument(path)?;
         let is_chr = program.unwrap_or(path).extension().is_some_and(|own| own == "chr");
         let mut sources = Sources::default();
-        let file = sources.add(&source.name, &source.text);
+        let file = sources.add_saved(&source.name, &source.saved);
         let language = if is_chr { Language::Chr } else { Language::Acrwl };
         let (mut suite, sources) = (Self::default(), Arc::new(sources));
         let (mut subject, mut mistakes, mut unloaded) = (None, Vec::new(), None);
-        for directive in directive::read(&source.text, file, language) {
+        for directive in directive::read(&sources.file(file).text, file, language) {
             let directive = match directive {
                 Ok(directive) => directive,
                 Err(mistake) => {
@@ -75,7 +76,11 @@ impl Suite {
         suite.broken += mistakes.len() as u64;
         let mistakes = (!mistakes.is_empty()).then(|| Error::in_source(mistakes, sources));
         suite.errors.extend(mistakes.into_iter().chain(unloaded));
-        suite
+        Ok(suite)
+    }
+
+    pub(super) fn unread(error: Error) -> Self {
+        Self { errors: vec![error], broken: 1, ..Self::default() }
     }
 }
 
