@@ -79,6 +79,7 @@ pub(crate) struct Search {
     first_work: usize,
     conflicts: u64,
     has_found: bool,
+    restarts: u64,
     /// The conflicts at the last restart, and how many more lead to the next.
     restarted: u64,
     patience: u64,
@@ -129,6 +130,7 @@ impl Solver {
             conflicts: 0,
             has_found: false,
             restarted: 0,
+            restarts: 0,
             patience: if is_ordered { FIRST_RESTART_IN_ORDER } else { FIRST_RESTART },
             weights: Vec::new(),
             hints: Model::default(),
@@ -228,7 +230,7 @@ impl Search {
     }
 
     fn at_root(&mut self, solver: &mut Solver) -> Outcome<Option<Split>> {
-        if self.weights.is_empty() && self.restarted > 0 {
+        if self.weights.is_empty() && self.restarts > 0 {
             self.strengthen(solver)?;
         }
         self.look_over(solver)?;
@@ -269,8 +271,7 @@ impl Search {
         }
         if self.is_restart_due() {
             self.return_before(solver, self.base);
-            self.conflicts += 1;
-            self.restarted = self.conflicts;
+            (self.restarted, self.restarts) = (self.conflicts, self.restarts + 1);
             self.relaxation.iter_mut().for_each(|own| own.note_restart());
             return Ok(None);
         }
@@ -310,8 +311,13 @@ impl Search {
         let may_restart = !self.has_found || self.aim == Aim::Witness || self.objective.is_some();
         let is_due = recent > self.patience && may_restart && !is_boxed;
         if is_due {
-            self.patience =
-                if self.aim == Aim::InOrder { u64::MAX } else { self.patience.saturating_mul(2) };
+            self.patience = match (self.aim, self.restarts) {
+                (Aim::InOrder, _) => u64::MAX,
+                (_, 0) => FIRST_RESTART,
+                // Short runs find a solution sooner, and long ones a proof.
+                _ if self.has_found => self.patience.saturating_mul(2),
+                _ => self.patience + self.patience / 3,
+            };
         }
         is_due
     }

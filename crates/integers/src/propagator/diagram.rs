@@ -79,6 +79,17 @@ impl Diagram {
         state: &mut u32,
         work: &mut usize,
     ) -> Outcome<Status> {
+        // Most wakings of an indicator change nothing.
+        if let ([Node::Value(yes), Node::Value(no), Node::Test { test, .. }], Some(result)) =
+            (&self.0.raw[..], result)
+            && yes.terms.is_empty()
+            && no.terms.is_empty()
+            && *state == 0
+            && !domains.is_fixed(result)
+            && verdict(test, domains).is_none()
+        {
+            return Ok(Status::Settled);
+        }
         let mut current = self.current(*state);
         // For each node: whether a leaf that may hold can be reached, and the verdict on its test.
         let mut findings: SmallVec<[(bool, Option<bool>); 16]> = SmallVec::new();

@@ -4,18 +4,18 @@
 //! restart, sizes are divided by the conflicts that their variables have had a part in (Boussemart
 //! et al., *Boosting systematic search by weighting constraints*, 2004).
 
-use rustc_hash::FxHashSet;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Aim, Search, Split};
 use crate::propagator::{Diagram, Node, Propagator, PropagatorId, RETIRED};
-use crate::solver::{Origin, Role};
+use crate::solver::{Definition, Origin, Role};
 use crate::{Constraint, Interval, Number, Outcome, Relation, Solver, Variable};
 
 /// A larger domain is halved, so that propagation can rule out many values at once.
 const MOST_LISTED: u64 = 64;
 const MOST_TRIED: u64 = 12;
-/// A conflict of a propagator with more variables says little about each.
-const MOST_BLAMED: usize = 6;
 
 /// The diagrams and the variables before these are done with, on this branch.
 #[derive(Clone, Copy, Default)]
@@ -89,8 +89,12 @@ impl Search {
             return;
         }
         let mut blamed = culprit.map(|id| solver.propagators[id].0.variables()).unwrap_or_default();
-        if blamed.len() > MOST_BLAMED {
-            blamed.clear();
+        solver.work += blamed.len();
+        // A search branches on the variables that indicators are about.
+        for index in 0..blamed.len() {
+            if let Origin::Defined(Definition::Indicator(test)) = &solver.origins[blamed[index]] {
+                blamed.extend(test.sum.variables());
+            }
         }
         match solver.branches[self.base..].last().map(|last| &last.split) {
             Some(Split::Equal(own, _) | Split::Within(own, _)) => blamed.push(*own),
@@ -130,7 +134,11 @@ impl Search {
         }
         let bounds = solver.domains.interval(variable);
         let hint = self.hints.0.get(&variable).filter(|_| self.follows_hints());
-        let wanted = hint.map_or(bounds.low.clone(), |hint| bounds.nearest(hint));
+        let wanted = match hint {
+            _ if let Some(value) = self.random_value(solver, variable, size) => value,
+            Some(hint) => bounds.nearest(hint),
+            None => bounds.low.clone(),
+        };
         if size <= if self.aim == Aim::Witness { MOST_TRIED } else { MOST_LISTED } {
             let is_there = solver.domains.contains(variable, &wanted);
             return Ok(Some(Split::Equal(variable, if is_there { wanted } else { bounds.low })));
@@ -144,6 +152,20 @@ impl Search {
         let part =
             if wanted <= edge { Interval::at_most(edge) } else { Interval::at_least(edge.plus(1)) };
         Ok(Some(Split::Within(variable, part)))
+    }
+
+    /// The lowest values first may use up what later variables need. So until there is a solution,
+    /// every second restart tries values at random, unless the relaxation has just found some.
+    fn random_value(&self, solver: &Solver, variable: Variable, size: u64) -> Option<Number> {
+        let is_guided = self.relaxation.as_ref().is_some_and(|own| own.is_current());
+        let is_due = self.restarts % 2 == 1
+            && !self.has_found
+            && !is_guided
+            && self.follows_hints()
+            && !self.infinite.is_boxed();
+        (is_due && size <= MOST_LISTED && solver.domains.is_near(variable)).then_some(())?;
+        let place = FxBuildHasher.hash_one((self.conflicts, variable)).rotate_left(32) % size;
+        solver.domains.values(variable).nth(place as usize).map(Number::from)
     }
 
     fn rounded_down(&self, variable: Variable, bounds: &Interval) -> Number {

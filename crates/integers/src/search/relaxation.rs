@@ -16,7 +16,7 @@ use crate::propagator::{Propagator, RETIRED, fits_words};
 use crate::solver::Component;
 use crate::{Constraint, Number, Outcome, Relation, Solver, Variable, require};
 
-const MOST_ENTRIES: usize = 1 << 22;
+const MOST_ENTRIES: usize = 1 << 23;
 const MOST_ROWS: usize = 1 << 11;
 /// The largest multiple. With these limits no total leaves 128 bits.
 const PRECISION: f64 = (1_u64 << 44) as f64;
@@ -34,6 +34,8 @@ pub(super) struct Relaxation {
     simplex: Simplex,
     /// The columns whose values at this node are no integers.
     fractional: Vec<Variable>,
+    /// Whether it has solved this node.
+    is_current: bool,
     credit: i64,
     /// The solver's work when it last ran, and what a run usually costs.
     last_work: usize,
@@ -44,6 +46,9 @@ pub(super) struct Relaxation {
     /// Whether a run has ended since the last restart, and whether one has refuted a node.
     has_finished: bool,
     has_refuted: bool,
+    /// Nothing unless it has run out of credit within a node. It then waits for a restart at which
+    /// it has this much.
+    saving_for: Option<i64>,
 }
 
 /// Whether the node is worth another run.
@@ -115,6 +120,8 @@ impl Relaxation {
             usual_cost,
             other_work,
             thrift: 1,
+            saving_for: None,
+            is_current: false,
             has_finished,
             has_refuted,
         })
@@ -126,10 +133,17 @@ impl Relaxation {
             self.thrift = (2 * self.thrift).min(SHARE);
         }
         self.credit = self.credit.max(0) + std::mem::take(&mut self.other_work) / self.thrift;
+        if self.saving_for.take_if(|wanted| self.credit >= *wanted).is_some() {
+            self.simplex.start_afresh();
+        }
     }
 
     pub fn fractional(&self) -> &[Variable] {
         &self.fractional
+    }
+
+    pub fn is_current(&self) -> bool {
+        self.is_current
     }
 
     pub fn is_fractional(&self, variable: Variable) -> bool {
@@ -144,9 +158,10 @@ impl Relaxation {
     pub fn prune(&mut self, solver: &mut Solver, hints: &mut Model) -> Outcome<Pruning> {
         let other_work = (solver.work - std::mem::replace(&mut self.last_work, solver.work)) as i64;
         self.fractional.clear();
+        self.is_current = false;
         (self.credit, self.other_work) =
             (self.credit + other_work / SHARE, self.other_work + other_work);
-        if self.credit <= 0 {
+        if self.credit <= 0 || self.saving_for.is_some() {
             return Ok(Pruning::Done);
         }
         let outcome = self.run(solver, hints);
@@ -157,7 +172,9 @@ impl Relaxation {
         self.credit += if outcome.is_err() { REWARD * self.usual_cost - cost } else { -cost };
         // Runs in a row are cheaper, and only they can show what it is worth.
         if self.credit <= 0 {
-            self.credit -= 32 * self.usual_cost;
+            self.credit -= 8 * self.usual_cost;
+            self.saving_for =
+                (outcome == Ok(Pruning::Unfinished)).then_some(FIRST_CREDIT.max(self.other_work));
         }
         outcome
     }
@@ -183,11 +200,15 @@ impl Relaxation {
         {
             let value = self.simplex.value(column);
             hints.0.insert(variable, Number::from(value.round() as i64));
+            if let Some((indicated, own)) = solver.indicated(variable).filter(|_| value > 0.5) {
+                hints.0.insert(indicated, own);
+            }
             if (value - value.round()).abs() > 1e-6 && solver.defining_sum(variable).is_none() {
                 self.fractional.push(variable);
             }
         }
         solver.work += 4 * self.columns.len();
+        self.is_current = true;
         Ok(Pruning::Done)
     }
 

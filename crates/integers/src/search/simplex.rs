@@ -1,4 +1,4 @@
-//! The dual simplex method on a dense tableau, with long steps.
+//! The dual simplex method on a dense tableau, with long steps and steepest edges.
 //!
 //! Each row has a variable of its own, which equals its sum and has its bounds. All columns have two
 //! finite bounds, so any tableau is optimal once each nonbasic column is at its cheaper end. One tableau
@@ -6,6 +6,7 @@
 
 const TOLERANCE: f64 = 1e-7;
 const SMALLEST_PIVOT: f64 = 1e-9;
+const ZERO: f64 = 1e-13;
 /// Rounding errors add up, so the tableau is made anew after this many pivots for each row.
 const PIVOTS_PER_ROW: usize = 200;
 
@@ -28,7 +29,19 @@ pub struct Simplex {
     nonbasic: Vec<usize>,
     bounds: Vec<(f64, f64)>,
     values: Vec<f64>,
+    /// The squared length of each row of the tableau.
+    lengths: Vec<f64>,
     pivots: usize,
+}
+
+/// With the 1 of the row's own variable. Several sums at once let the processor overlap them.
+fn squared_length(row: &[f64]) -> f64 {
+    let (chunks, rest) = row.as_chunks::<8>();
+    let add = |sums: [f64; 8], chunk: &[f64; 8]| {
+        std::array::from_fn(|lane| sums[lane] + chunk[lane] * chunk[lane])
+    };
+    1.0 + chunks.iter().fold([0.0; 8], add).iter().sum::<f64>()
+        + rest.iter().map(|own| own * own).sum::<f64>()
 }
 
 impl Simplex {
@@ -47,6 +60,7 @@ impl Simplex {
             nonbasic,
             bounds,
             values,
+            lengths: Vec::new(),
             pivots: 0,
         }
     }
@@ -54,6 +68,7 @@ impl Simplex {
     pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, bounds: (f64, f64)) {
         let mut row = vec![0.0; self.width];
         terms.for_each(|(column, factor)| row[column] = factor);
+        self.lengths.push(squared_length(&row));
         self.tableau.extend(&row);
         self.first_tableau.extend(&row);
         self.basic.push(self.values.len());
@@ -107,10 +122,11 @@ impl Simplex {
         (ending, self.multiples(&self.tableau[..self.width], -1.0))
     }
 
-    fn start_afresh(&mut self) {
+    pub fn start_afresh(&mut self) {
         self.tableau.clone_from(&self.first_tableau);
         self.nonbasic = (0..self.width).collect();
         self.basic = (self.width..self.values.len()).collect();
+        self.lengths = self.tableau.chunks(self.width).skip(1).map(squared_length).collect();
         self.values.fill(0.0);
         self.pivots = 0;
     }
@@ -145,6 +161,7 @@ impl Simplex {
         });
         let worst = violations
             .filter(|own| own.0 > TOLERANCE)
+            .map(|(excess, row, target)| (excess * excess / self.lengths[row], row, target))
             .max_by(|first, second| first.0.total_cmp(&second.0));
         worst.map(|(_, row, target)| (row, target))
     }
@@ -179,13 +196,27 @@ impl Simplex {
         let pivot = self.row(row)[place];
         let mut solved: Vec<_> = self.row(row).iter().map(|entry| -entry / pivot).collect();
         solved[place] = 1.0 / pivot;
+        let used: Vec<_> =
+            solved.iter().copied().enumerate().filter(|own| own.1.abs() > ZERO).collect();
         for (index, other) in self.tableau.chunks_exact_mut(self.width).enumerate() {
             let factor = std::mem::take(&mut other[place]);
             if index == row + 1 {
                 other.copy_from_slice(&solved);
-            } else if factor.abs() > 1e-14 {
-                *work += self.width / 8;
+                self.lengths[row] = squared_length(other);
+            } else if index == 0 {
+                used.iter().for_each(|&(column, own)| other[column] += factor * own);
+            } else if factor.abs() > ZERO && 4 * used.len() < self.width {
+                *work += used.len() / 3;
+                let mut growth = -factor * factor;
+                for &(column, own) in &used {
+                    growth += factor * own * (2.0 * other[column] + factor * own);
+                    other[column] += factor * own;
+                }
+                self.lengths[index - 1] = (self.lengths[index - 1] + growth).max(1.0);
+            } else if factor.abs() > ZERO {
+                *work += self.width / 5;
                 other.iter_mut().zip(&solved).for_each(|(entry, own)| *entry += factor * own);
+                self.lengths[index - 1] = squared_length(other);
             }
         }
         std::mem::swap(&mut self.basic[row], &mut self.nonbasic[place]);

@@ -263,7 +263,7 @@ impl Solver {
         result.map(Some)
     }
 
-    fn indicator(&mut self, test: &Constraint) -> Outcome<Sum> {
+    pub(crate) fn indicator(&mut self, test: &Constraint) -> Outcome<Sum> {
         if test.relation == Relation::Unequal {
             return Ok(self.indicator(&test.negated())?.negated().shifted(1));
         }

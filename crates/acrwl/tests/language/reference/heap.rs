@@ -227,6 +227,11 @@ impl<'a> Cell<'a> {
         self.0.result.get().is_some()
     }
 
+    pub fn is_unknown_number(&self) -> bool {
+        matches!(self.0.result.get(), Some(Ok(value))
+            if matches!(value.followed(), Value::Unknown(unknown) if unknown.domain.is_none()))
+    }
+
     /// This and the methods after it are for a cell that is evaluated in full.
     pub fn value(&self) -> Value<'a> {
         self.0.result.get().expect("it is evaluated").clone().unwrap_or(Value::Gap)

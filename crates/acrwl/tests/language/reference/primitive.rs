@@ -60,7 +60,7 @@ impl<'a> Evaluator<'a> {
     fn operands(&mut self, cells: &[Cell<'a>]) -> Flow<Option<Vec<Term>>> {
         match self.ground_terms(cells) {
             Err(Stop::Error)
-                if cells.iter().all(Cell::is_number) && cells.iter().any(Cell::has_unbound) =>
+                if cells.iter().any(Cell::is_unknown_number) =>
             {
                 Err(Stop::Undecided)
             }
