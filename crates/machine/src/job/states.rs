@@ -13,7 +13,19 @@ pub struct States {
 impl States {
     /// The number of the value, and whether it is new.
     pub fn intern(&mut self, heap: &mut Heap, value: Word) -> (usize, bool) {
-        self.table.intern(|bytes| codec::encode(heap, value, bytes, Some(&mut self.elements)))
+        self.intern_like(heap, value, None)
+    }
+
+    /// The same for a value that may well have this number.
+    pub fn intern_like(
+        &mut self,
+        heap: &mut Heap,
+        value: Word,
+        likely: Option<usize>,
+    ) -> (usize, bool) {
+        self.table.intern_like(likely, |bytes| {
+            codec::encode(heap, value, bytes, Some(&mut self.elements))
+        })
     }
 
     pub fn get(&mut self, heap: &mut Heap, number: usize) -> Word {

@@ -113,7 +113,9 @@ impl Explorer {
     /// The number of the state that a step leads to, if it is new or has become cheaper.
     #[inline]
     pub fn arrive(&mut self, heap: &mut Heap, parent: usize, step: Step) -> Outcome<Option<usize>> {
-        let (number, is_new) = self.states.intern(heap, step.to);
+        // Many a step undoes the one before it.
+        let earlier = self.origins.get(parent).map(|origin| origin.parent as usize);
+        let (number, is_new) = self.states.intern_like(heap, step.to, earlier);
         let Some(label) = step.label else { return Ok(None) };
         let mut is_better = is_new;
         if self.order == Order::Cost {
