@@ -171,7 +171,10 @@ impl Solver {
             (None, _) => Signal::Exhausted,
         };
         match signal {
-            Signal::SliceEnded if is_deepening => self.turns.end_slice_of_deepening(),
+            Signal::SliceEnded if is_deepening => self
+                .deepening
+                .iter()
+                .for_each(|own| self.turns.end_slice_of_deepening(&own.machine)),
             Signal::SliceEnded => self
                 .depth_first
                 .iter()
