@@ -63,11 +63,7 @@ pub(crate) fn encode_plain(answer: &Answer, theories: &Theories, bytes: &mut Vec
 }
 
 fn unshared_size(answer: &Answer) -> usize {
-    let mut sizes: Vec<usize> = Vec::with_capacity(answer.terms.len());
-    for id in answer.terms.ids() {
-        let parts = answer.terms.get(id).arguments().iter().map(|part| sizes[part.index()]);
-        sizes.push(parts.fold(1, usize::saturating_add));
-    }
+    let sizes = answer.terms.unshared_sizes();
     answer.values.iter().map(|value| sizes[value.index()]).fold(0, usize::saturating_add)
 }
 

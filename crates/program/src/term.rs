@@ -112,12 +112,18 @@ impl Terms {
     /// About the length of the longest text of a term here. Terms share their parts and text cannot,
     /// so it may be exponentially larger than the arena.
     pub fn printed_bytes(&self) -> usize {
+        let most = self.unshared_sizes().into_iter().max().unwrap_or(0);
+        most.saturating_mul(BYTES_PER_PRINTED_NODE)
+    }
+
+    /// For each term, the nodes that it would have as a tree.
+    pub fn unshared_sizes(&self) -> Vec<usize> {
         let mut sizes: Vec<usize> = Vec::with_capacity(self.len());
         for id in self.ids() {
             let arguments = self.get(id).arguments().iter().map(|part| sizes[part.index()]);
-            sizes.push(arguments.fold(BYTES_PER_PRINTED_NODE, usize::saturating_add));
+            sizes.push(arguments.fold(1, usize::saturating_add));
         }
-        sizes.into_iter().max().unwrap_or(0)
+        sizes
     }
 
     fn store(&mut self, arguments: &[TermId]) -> Slice {

@@ -7,6 +7,7 @@
 mod algebra;
 mod brute_force;
 mod compare;
+mod edits;
 mod generate;
 mod model;
 mod random;

@@ -1,5 +1,6 @@
 //! Makes a failing case small enough to read.
 
+use crate::edits::{with_one_replaced, without_one};
 use crate::model::{Case, Expr, Kind, Program, Rule, TypeId};
 
 /// Takes smaller cases for as long as one still `fails`.
@@ -86,16 +87,4 @@ fn smallest(program: &Program, ty: TypeId) -> Expr {
     };
     let fields = program.constructors[first].fields.iter();
     Expr::new(Kind::Construct(first), ty, fields.map(|&field| smallest(program, field)).collect())
-}
-
-fn without_one<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
-    (0..items.len()).map(|index| [&items[..index], &items[index + 1..]].concat()).collect()
-}
-
-fn with_one_replaced<T: Clone>(items: &[T], replacements: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
-    let at = |index: usize| {
-        let replace = move |item| [&items[..index], &[item], &items[index + 1..]].concat();
-        replacements(&items[index]).into_iter().map(replace)
-    };
-    (0..items.len()).flat_map(at).collect()
 }

@@ -14,6 +14,8 @@
 //! | `ACRWL_WITHOUT` | | The features to leave out, as in `values,loops`. `feature.rs` names them |
 
 mod compare;
+#[path = "../differential/edits.rs"]
+mod edits;
 mod feature;
 mod generate;
 mod instances;

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::edits::{with_one_replaced, without_one};
 use crate::make::{binds, failed, int, smallest, variable, wildcard};
 use crate::model::{Case, Expr, Function, Guard, Kind, Mode, Name, Pattern, Role, Rule, Variable};
 use crate::types::Type;
@@ -270,16 +271,4 @@ fn is_bound_in<'a>(expr: &'a Expr, scope: &[&'a Variable]) -> bool {
         Kind::Let(_) => is_bound_in(&expr.parts[0], scope) && is_bound_in(&expr.parts[1], &inner()),
         _ => expr.parts.iter().all(|part| is_bound_in(part, scope)),
     }
-}
-
-fn without_one<T: Clone>(items: &[T]) -> Vec<Vec<T>> {
-    (0..items.len()).map(|at| [&items[..at], &items[at + 1..]].concat()).collect()
-}
-
-fn with_one_replaced<T: Clone>(items: &[T], replacements: impl Fn(&T) -> Vec<T>) -> Vec<Vec<T>> {
-    let at_one = |at: usize| {
-        let replace = move |item| [&items[..at], &[item], &items[at + 1..]].concat();
-        replacements(&items[at]).into_iter().map(replace)
-    };
-    (0..items.len()).flat_map(at_one).collect()
 }

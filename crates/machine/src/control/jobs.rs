@@ -42,6 +42,17 @@ pub enum Purpose {
     Foresight,
 }
 
+/// That of a job which gathers nothing.
+impl Work for Purpose {
+    fn purpose(&self) -> Purpose {
+        *self
+    }
+
+    fn memory(&self) -> usize {
+        0
+    }
+}
+
 /// Innermost last.
 #[derive(Default)]
 pub struct Jobs(Vec<Job>);

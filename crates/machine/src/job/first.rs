@@ -4,13 +4,10 @@ use acrwl_integers::Aim;
 
 use super::check_own_constraints;
 use crate::arithmetic::label_numbers;
-use crate::control::{Purpose, Work};
 use crate::equation::integer_variables;
 use crate::fault::{Halt, Outcome};
 use crate::heap::enum_field;
 use crate::task::{Context, Task, task};
-
-pub(super) struct Searching;
 
 /// What has been done about the numbers of a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,16 +25,6 @@ task! {
 
 task! {
     pub struct NoneFound {}
-}
-
-impl Work for Searching {
-    fn purpose(&self) -> Purpose {
-        Purpose::FirstSolutions
-    }
-
-    fn memory(&self) -> usize {
-        0
-    }
 }
 
 impl Task for TakeFirst {

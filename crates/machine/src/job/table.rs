@@ -6,16 +6,13 @@ use smallvec::SmallVec;
 
 use super::values::{Collect, Wanted, label};
 use crate::arithmetic::label_numbers;
-use crate::control::{Between, CallId, Status, ValueId, Weight, Work};
+use crate::control::{Between, CallId, Purpose, Status, ValueId, Weight};
 use crate::equation::integer_variables;
 use crate::fault::{Fault, Halt, Outcome};
 use crate::store::Operands;
 use crate::task::{Context, Task, task};
 use crate::term::glance;
 use crate::word::Word;
-
-/// The work of a round, whose values go into the tables.
-struct Filling;
 
 task! {
     pub struct CallTabled {
@@ -38,12 +35,6 @@ task! {
     pub struct NextValue {
         call: CallId,
         last: Option<ValueId>,
-    }
-}
-
-impl Work for Filling {
-    fn memory(&self) -> usize {
-        0
     }
 }
 
@@ -70,7 +61,7 @@ impl Task for CallTabled {
 
 impl CallTabled {
     fn run_round(self, context: &mut Context, call: CallId) -> Outcome {
-        context.begin_round(call, Filling, RoundEnded { again: self, call })?;
+        context.begin_round(call, Purpose::Search, RoundEnded { again: self, call })?;
         context.push(Collect::of(Wanted::Tabled(self.ty)));
         context.call_closure(self.closure, &[])
     }

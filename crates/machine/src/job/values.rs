@@ -6,7 +6,7 @@ use acrwl_compile::TypeId;
 use acrwl_integers::Aim;
 use acrwl_program::{Direction, Gathering, Prize};
 
-use super::first::{Labelled, Searching};
+use super::first::Labelled;
 use super::{NoneFound, OptimumEnded, TakeFirst, Weigh, check_own_constraints};
 use crate::arithmetic::label_numbers;
 use crate::control::{Optimum, Purpose, Weight, Work};
@@ -163,9 +163,12 @@ impl Task for Gather {
         let closure = canonical::attempt(context.store, closure, Effort::Brief);
         let own = Self { closure, wanted };
         match wanted {
-            Wanted::Once => {
-                own.begin(context, Searching, TakeFirst { labelled: Labelled::None }, NoneFound {})
-            }
+            Wanted::Once => own.begin(
+                context,
+                Purpose::FirstSolutions,
+                TakeFirst { labelled: Labelled::None },
+                NoneFound {},
+            ),
             Wanted::Optimum(direction, prize, ty) => {
                 own.begin(context, Optimum::new(direction), Weigh { prize, ty }, OptimumEnded {})
             }

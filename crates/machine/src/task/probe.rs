@@ -12,9 +12,6 @@ use crate::word::Word;
 const ROUNDS: u32 = 4096;
 const MOST_DOUBLINGS: u8 = 14;
 
-/// The work of a probe that gathers nothing.
-struct Looking;
-
 task! {
     /// Drops the choices from `height` on, newest first, for as long as their alternatives fail.
     pub struct RefuteAlternatives {
@@ -49,12 +46,6 @@ task! {
     pub struct SpeculationEnded {
         cell: Word,
         site: SiteId,
-    }
-}
-
-impl Work for Looking {
-    fn memory(&self) -> usize {
-        0
     }
 }
 
@@ -121,7 +112,7 @@ impl Task for RefuteAlternatives {
             return Ok(());
         }
         let steps = (SLICE as u64) << control.probes.sites[self.site].timeouts;
-        context.begin_probe(Looking, steps, AlternativeProbed { next: *self })?;
+        context.begin_probe(Purpose::Search, steps, AlternativeProbed { next: *self })?;
         context.push(GiveUpProbe {});
         let (frames, extent) =
             (&mut context.control.frames, context.image.extent(choice.alternative));
@@ -169,7 +160,7 @@ impl Task for Speculate {
         if is_first || !context.store.state(cell).is_suspended() || !control.may_probe() {
             return Ok(());
         }
-        context.begin_probe(Looking, steps, SpeculationEnded { cell, site })?;
+        context.begin_probe(Purpose::Search, steps, SpeculationEnded { cell, site })?;
         context.push(Speculated {});
         context.evaluate(cell)
     }

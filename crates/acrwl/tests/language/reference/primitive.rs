@@ -59,11 +59,7 @@ impl<'a> Evaluator<'a> {
     /// An unknown number makes a constraint, which the generator of `tests/integers` covers.
     fn operands(&mut self, cells: &[Cell<'a>]) -> Flow<Option<Vec<Term>>> {
         match self.ground_terms(cells) {
-            Err(Stop::Error)
-                if cells.iter().any(Cell::is_unknown_number) =>
-            {
-                Err(Stop::Undecided)
-            }
+            Err(Stop::Error) if cells.iter().any(Cell::is_unknown_number) => Err(Stop::Undecided),
             outcome => outcome,
         }
     }
