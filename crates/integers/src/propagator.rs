@@ -4,6 +4,7 @@
 mod arithmetic;
 mod cumulative;
 mod diagram;
+mod disjunctive;
 mod distinct;
 mod linear;
 mod table;
@@ -13,6 +14,7 @@ use smallvec::SmallVec;
 pub use self::arithmetic::{Arithmetic, Division};
 pub use self::cumulative::Cumulative;
 pub use self::diagram::{Diagram, Node, NodeId};
+pub use self::disjunctive::{Disjunctive, LONGEST};
 pub use self::distinct::{Item, Matching};
 pub use self::linear::{fits_words, verdict};
 pub use self::table::{Element, Table};
@@ -35,6 +37,7 @@ pub enum Propagator {
     Table(Box<Table>),
     Element(Box<Element>),
     Cumulative(Box<Cumulative>),
+    Disjunctive(Disjunctive),
     /// With the variable for its value, if its leaves have values.
     Diagram(Diagram, Option<Variable>),
 }
@@ -87,6 +90,7 @@ impl Propagator {
             Self::Arithmetic(arithmetic) => arithmetic.propagate(domains)?,
             Self::Table(table) => table.propagate(domains, state, work)?,
             Self::Cumulative(cumulative) => cumulative.propagate(domains, work)?,
+            Self::Disjunctive(tasks) => tasks.propagate(domains, work)?,
         }
         Ok(Status::Unsettled)
     }
@@ -103,6 +107,7 @@ impl Propagator {
             Self::Table(table) => table.variables().collect(),
             Self::Element(element) => element.variables().collect(),
             Self::Cumulative(cumulative) => cumulative.variables().collect(),
+            Self::Disjunctive(tasks) => tasks.0.iter().map(|task| task.0).collect(),
             Self::Diagram(diagram, result) => diagram.variables().chain(*result).collect(),
         }
     }
@@ -115,13 +120,22 @@ impl Propagator {
             }
             Self::Channel(equation) if equation.sum.terms.len() > 2 => Event::Fixed,
             Self::Diagram(diagram, _) if diagram.has_only_inequalities() => Event::Bounded,
-            Self::Linear(_) | Self::Arithmetic(_) | Self::Cumulative(_) => Event::Bounded,
+            Self::Linear(_) | Self::Arithmetic(_) | Self::Cumulative(_) | Self::Disjunctive(_) => {
+                Event::Bounded
+            }
             _ => Event::Shrunk,
         }
     }
 
     /// Whether it waits until the cheap ones have finished.
     pub fn is_costly(&self) -> bool {
-        matches!(self, Self::Matching(_) | Self::Table(_) | Self::Cumulative(_) | Self::Element(_))
+        matches!(
+            self,
+            Self::Matching(_)
+                | Self::Table(_)
+                | Self::Cumulative(_)
+                | Self::Disjunctive(_)
+                | Self::Element(_)
+        )
     }
 }

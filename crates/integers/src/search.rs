@@ -4,6 +4,7 @@
 //! the search as it was, whatever it has posted or searched since.
 
 mod choose;
+mod cliques;
 mod infinite;
 mod relaxation;
 mod simplex;

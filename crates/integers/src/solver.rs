@@ -138,6 +138,7 @@ impl Solver {
             self.schedules[id].is_queued = false;
         }
         self.newly_fixed.clear();
+        self.culprit = None;
         self.domains.pace = Pace::Thorough;
         while self.domains.trail.len() > mark.0
             && let Some(change) = self.domains.trail.pop()

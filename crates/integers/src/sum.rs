@@ -121,6 +121,14 @@ impl Sum {
         Self { terms, constant: &self.constant + &(factor * &other.constant) }
     }
 
+    /// The greatest that divides all the coefficients.
+    pub(crate) fn common_factor(&self) -> Number {
+        match self.terms.iter().any(|term| term.1.is_unit()) {
+            true => Number::ONE,
+            false => self.terms.iter().fold(Number::ZERO, |common, term| common.gcd(&term.1)),
+        }
+    }
+
     pub fn substitute(&mut self, variable: Variable, value: &Self) {
         if let Some(coefficient) = self.take(variable) {
             *self = self.plus_times(&coefficient, value);
@@ -169,14 +177,12 @@ impl Constraint {
     /// Divides by what the coefficients have in common, and gives an equation a positive first one.
     /// Tells whether it holds, if that is the same for all values.
     pub fn normalize(&mut self) -> Option<bool> {
+        let mut divisor = self.sum.common_factor();
         let Sum { terms, constant } = &mut self.sum;
         let Some((_, first)) = terms.first() else {
             return Some(self.relation.holds(constant.signum().cmp(&0)));
         };
-        let mut divisor = match terms.iter().any(|term| term.1.is_unit()) {
-            true => Number::ONE,
-            false => terms.iter().fold(Number::ZERO, |common, term| common.gcd(&term.1)),
-        };
+
         if self.relation != Relation::AtMost && first.is_negative() {
             divisor = -&divisor;
         }

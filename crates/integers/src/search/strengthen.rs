@@ -3,19 +3,12 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashSet;
-
-use super::Search;
 use super::relaxation::Relaxation;
+use super::{Search, cliques};
 use crate::domains::Event;
 use crate::propagator::{Item, Propagator, PropagatorId};
 use crate::solver::{Definition, Origin, Role};
 use crate::{Constraint, Number, Outcome, Relation, Solver, Sum, Variable};
-
-/// Search soon sees through a smaller clique by itself.
-const LEAST_CLIQUE: usize = 6;
-/// The most pairs that are looked up to find cliques.
-const MOST_LOOKS: usize = 1 << 22;
 
 const MOST_INDICATORS: usize = 10_000;
 
@@ -35,7 +28,8 @@ impl Solver {
 impl Search {
     pub(super) fn strengthen(&mut self, solver: &mut Solver) -> Outcome {
         let component = solver.component(&self.variables);
-        add_cliques(solver, &component.variables);
+        cliques::add_distinct(solver, &component);
+        cliques::add_machines(solver, &component);
         if self.objective.is_some() {
             spell_out_assignment(solver, &component.propagators)?;
         }
@@ -101,48 +95,6 @@ fn spell_out_assignment(solver: &mut Solver, propagators: &[PropagatorId]) -> Ou
         })?;
     }
     Ok(())
-}
-
-/// Variables that differ pair by pair are all distinct, which counting can make use of.
-fn add_cliques(solver: &mut Solver, variables: &[Variable]) {
-    let neighbours = |solver: &Solver, own: Variable| -> Vec<Variable> {
-        let apart = solver.watchers[own].apart.iter();
-        apart
-            .filter(|own| {
-                own.offsets().any(|offset| offset == 0) && !solver.domains.is_fixed(own.other)
-            })
-            .map(|own| own.other)
-            .collect()
-    };
-    let edges = variables
-        .iter()
-        .flat_map(|&own| neighbours(solver, own).into_iter().map(move |other| (own, other)));
-    let (edges, mut covered, mut looks) =
-        (edges.collect::<FxHashSet<_>>(), FxHashSet::default(), 0);
-    for &variable in variables {
-        let mut others = neighbours(solver, variable);
-        while looks < MOST_LOOKS
-            && others.iter().any(|&other| !covered.contains(&(variable, other)))
-        {
-            others.sort_by_key(|&other| covered.contains(&(variable, other)));
-            let mut clique = vec![variable];
-            for &other in &others {
-                looks += clique.len();
-                if clique.iter().all(|&member| edges.contains(&(member, other))) {
-                    clique.push(other);
-                }
-            }
-            covered.extend(
-                clique.iter().flat_map(|&first| clique.iter().map(move |&second| (first, second))),
-            );
-            if clique.len() >= LEAST_CLIQUE {
-                solver.add_matching(
-                    clique.into_iter().map(|variable| Item { variable, offset: 0 }).collect(),
-                );
-            }
-        }
-    }
-    solver.work += looks;
 }
 
 /// Of the indicators of `x == 1`, `x == 2` and so on, at most one is 1. If they cover the domain, one

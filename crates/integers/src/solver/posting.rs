@@ -64,6 +64,11 @@ impl Solver {
                 self.keep_apart(first, second, offset.into());
                 self.keep_apart(second, first, -i64::from(offset));
             }
+            (_, Relation::Equal, _)
+                if let Some(short) = self.with_factor_named(&constraint.sum)? =>
+            {
+                return self.impose(short.equal_to(&Sum::default()), role);
+            }
             _ => {
                 if *relation == Relation::Equal && terms.len() == 2 {
                     self.add_channel(&constraint);
@@ -78,6 +83,22 @@ impl Solver {
             self.domains.trail.push(Change::Statement);
         }
         Ok(())
+    }
+
+    /// Makes `x - 2 a - 4 b - 6 c` into `x - 2 y`, so that the bounds of `x` are rounded to even numbers.
+    fn with_factor_named(&mut self, sum: &Sum) -> Outcome<Option<Sum>> {
+        let (units, others) = (sum.terms.iter().filter(|term| term.1.is_unit()), sum.terms.iter());
+        if sum.terms.len() <= 3 || units.clone().count() != 1 {
+            return Ok(None);
+        }
+        let mut part = Sum::of(others.filter(|term| !term.1.is_unit()).cloned(), Number::ZERO);
+        let factor = part.common_factor();
+        if factor == Number::ONE {
+            return Ok(None);
+        }
+        part.terms.iter_mut().for_each(|term| term.1 = term.1.div_floor(&factor));
+        let named = (self.variable_for(&part)?, factor);
+        Ok(Some(Sum::of(units.cloned().chain([named]), sum.constant.clone())))
     }
 
     /// For `sign * variable + constant`.
