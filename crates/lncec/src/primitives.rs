@@ -44,7 +44,12 @@ impl Fault {
                 "cannot tell whether two values are equal: their axioms gave no canonical form",
             ),
         };
-        End::Stopped(Box::new(Diagnostic::error(code, span, message)))
+        let error = Diagnostic::error(code, span, message);
+        End::Stopped(Box::new(match self {
+            Self::UnboundNumber | Self::UnboundInOrder => error
+                .with_help("the calculus has no constraints on numbers, but --engine machine does"),
+            _ => error,
+        }))
     }
 }
 

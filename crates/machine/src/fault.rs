@@ -132,9 +132,12 @@ impl Fault {
             Self::UnboundFunction => {
                 ("an unbound variable is called as a function", Some(BIND_FIRST))
             }
-            Self::UnboundInOrder => {
-                ("a value with an unbound variable cannot be ordered", Some(BIND_FIRST))
-            }
+            Self::UnboundInOrder => (
+                "a value with an unbound variable cannot be ordered",
+                Some(
+                    "bind the variable in an earlier condition, or show that it is a number, as `x + 0` does",
+                ),
+            ),
             Self::UnboundInMap => (
                 "a `Map` or an `Array` cannot hold or look for an unbound variable",
                 Some(BIND_FIRST),

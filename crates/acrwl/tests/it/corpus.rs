@@ -28,6 +28,7 @@ folders! {
     conformance_data: "tests/conformance/data",
     conformance_faults: "tests/conformance/faults",
     conformance_handlers: "tests/conformance/handlers",
+    conformance_integers: "tests/conformance/integers",
     conformance_language: "tests/conformance/language",
     conformance_rejected: "tests/conformance/rejected",
     library: "tests/library",

@@ -6,6 +6,7 @@ mod corpus;
 mod data;
 mod fmt;
 mod generated_plans;
+mod integers;
 mod library_api;
 #[cfg(unix)]
 mod manual;

@@ -5,7 +5,7 @@ const NOTATION: &[(&[&str], &str, &str)] = &[
     (&["?"], "a ? b", "The values of `a` and those of `b`."),
     (&["++"], "xs ++ ys", "Joins two lists. It also runs backwards."),
     (&["&&", "||"], "a && b, a || b", "And, or. `b` is evaluated only if `a` does not decide."),
-    (&["+", "-", "*"], "a + b, a - b, a * b", "Arithmetic on integers of any size."),
+    (&["+", "-", "*"], "a + b, a - b, a * b", "Arithmetic on integers of any size, known or not."),
     (
         &["==", "/="],
         "a == b, a /= b",
@@ -14,7 +14,7 @@ const NOTATION: &[(&[&str], &str, &str)] = &[
     (
         &["<", "<=", ">", ">="],
         "a < b, a <= b, a > b, a >= b",
-        "The order of ground values of any type.",
+        "The order of ground values of any type, and of unknown numbers.",
     ),
     (
         &["->", "<=="],
@@ -45,6 +45,13 @@ const NOTATION: &[(&[&str], &str, &str)] = &[
     ),
     (&["|>"], "x |> f(a)", "The call `f(a, x)`."),
     (&["values"], "values(e <== conditions)", "The set of all values of `e`."),
+    (
+        &["minimize", "maximize"],
+        "minimize(cost <== conditions), maximize(cost, e <== conditions)",
+        "The best cost, alone or paired with an `e` that reaches it.",
+    ),
+    (&["exists"], "exists(conditions)", "Whether the conditions have a solution."),
+    (&["once"], "once(e <== conditions)", "The first value of `e`, depth first."),
     (&["axiom", "~"], "axiom Edge(x, y) ~ Edge(y, x)", "Makes two constructor terms equal."),
     (&["det"], "det f : A -> B", "Promises that all ways to match a call give one value."),
     (
