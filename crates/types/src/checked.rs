@@ -22,7 +22,7 @@ pub fn check(
 ) -> (Option<Checked>, Vec<Diagnostic>) {
     let mut world = World::new();
     let mut importer = Importer::new(&mut world, sources, loader, options);
-    let CheckedModule { module: root, scope, goals } =
+    let CheckedModule { module: root, scope, goals, .. } =
         Depth::default().run(|| importer.root(files));
     let Importer { mut problems, candidates, .. } = importer;
     if problems.error_count() > 0 {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use acrwl_diagnostic::Sources;
+use acrwl_diagnostic::{Sources, Span};
 use acrwl_program::{Determinism, Function, FunctionId, Origin};
 use acrwl_syntax::{DeclarationKind, Name, Symbol};
 use rustc_hash::FxHashSet;
@@ -28,11 +28,14 @@ pub struct Documentation {
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub name: Symbol,
+    pub span: Span,
     pub function: Option<FunctionId>,
+    /// Whether it is a function that could have a signature, and has none.
+    pub is_inferred: bool,
     pub constructors: Vec<Symbol>,
     /// As the author wrote it, aliases included. `None` for a function whose type is inferred.
     written: Option<String>,
-    comment: String,
+    pub comment: String,
 }
 
 /// The comment that opens the module, and its entries in the order of the source.
@@ -88,12 +91,14 @@ pub(crate) fn collect(
         let comment = comment(declaration.comments_above.clone());
         let entry = Entry {
             name: name.symbol,
+            span: name.span,
             function: None,
+            is_inferred: false,
             constructors,
             written: Some(written),
             comment,
         };
-        entries.push((name.span, entry));
+        entries.push(entry);
     }
     for function in functions {
         let above = function
@@ -102,19 +107,21 @@ pub(crate) fn collect(
             .map(|declaration| comment(declaration.comments_above.clone()));
         let entry = Entry {
             name: function.name.symbol,
+            span: function.name.span,
             function: Some(function.id),
+            is_inferred: function.declared_type().is_none(),
             constructors: Vec::new(),
             written: (function.declared_type().filter(|_| function.handler.is_none()))
                 .map(|declared| written_signature(tree, symbols, declared)),
             comment: above.take(2).find(|comment| !comment.is_empty()).unwrap_or_default(),
         };
-        entries.push((function.name.span, entry));
+        entries.push(entry);
     }
-    entries.sort_by_key(|(span, _)| *span);
+    entries.sort_by_key(|entry| entry.span);
 
     let first = tree.declarations.first();
     let summary = comment(0..first.map_or(tree.comments.len(), |first| first.comments_above.start));
-    (summary, entries.into_iter().map(|(_, entry)| entry).collect())
+    (summary, entries)
 }
 
 impl Entry {

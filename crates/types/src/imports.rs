@@ -9,6 +9,7 @@ use acrwl_program::{Depth, Goal};
 use acrwl_syntax::{Name, Tree, parse_module};
 
 use crate::Options;
+use crate::analysis::{Extent, Findings};
 use crate::lints::Candidate;
 use crate::module::{Role, check_module};
 use crate::scope::Scope;
@@ -54,6 +55,8 @@ pub(crate) struct Importer<'a> {
     pub problems: Problems,
     /// The functions that may be warned about once the whole program is known.
     pub candidates: Vec<Candidate>,
+    /// Set if the root module is to be analysed.
+    pub analysis: Option<Extent>,
     sources: &'a mut Sources,
     loader: &'a mut dyn Loader,
     options: Options,
@@ -81,6 +84,7 @@ pub(crate) struct CheckedModule {
     pub module: ModuleId,
     pub scope: Scope,
     pub goals: Vec<Goal>,
+    pub findings: Option<(Tree, Findings)>,
 }
 
 impl<'a> Importer<'a> {
@@ -91,7 +95,7 @@ impl<'a> Importer<'a> {
         options: Options,
     ) -> Self {
         let (problems, candidates, open) = Default::default();
-        Self { world, problems, candidates, sources, loader, options, open }
+        Self { world, problems, candidates, analysis: None, sources, loader, options, open }
     }
 
     /// Checks the prelude, then `files` as one module.
@@ -141,19 +145,21 @@ impl<'a> Importer<'a> {
         self.open_qualified(&tree, user, &mut scope);
         self.open_namesake_types(&tree, user, &mut scope);
 
-        let module = self.world.modules.push(Module::new(name, role.home));
+        let module = self.world.modules.push(Module::new(name, role.home, files.first().copied()));
         let mut unit = Unit {
             world: self.world,
             scope: &mut scope,
             tree: &tree,
             problems: &mut self.problems,
         };
+        let analysis = self.analysis.filter(|_| role.is_root);
         let check = |unit: &mut Unit<'_>| {
-            check_module(unit, self.sources, module, role, self.options, &mut self.candidates)
+            let (options, candidates) = (self.options, &mut self.candidates);
+            check_module(unit, self.sources, module, role, options, candidates, analysis)
         };
-        let goals = unit.with_stack(check).unwrap_or_default();
+        let (goals, findings) = unit.with_stack(check).unwrap_or_default();
 
-        CheckedModule { module, scope, goals }
+        CheckedModule { module, scope, goals, findings: findings.map(|findings| (tree, findings)) }
     }
 
     /// The module that `user` calls `name`. `None` after an error.

@@ -22,6 +22,7 @@ mod pending;
 mod records;
 mod store;
 mod taken_names;
+mod typings;
 
 use acrwl_diagnostic::Span;
 use acrwl_program::{DatatypeId, FunctionId, Origin, Type, TypeVariable};
@@ -42,6 +43,8 @@ use instances::Places;
 use mismatch::Reason;
 use pending::Pending;
 use store::{Export, Instance, Node, Rank, Store, Ty, TypeConstructor};
+use typings::Notes;
+pub(crate) use typings::{Typed, Typings};
 
 pub(crate) struct Inference<'a> {
     resolution: &'a Resolution,
@@ -57,6 +60,7 @@ pub(crate) struct Inference<'a> {
     pending: Vec<Pending>,
     places: Places,
     pub instances: Instances,
+    notes: Option<Notes>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,6 +96,7 @@ impl<'a> Inference<'a> {
             pending: Vec::new(),
             places: Places::default(),
             instances: Instances::default(),
+            notes: None,
         }
     }
 
@@ -130,6 +135,7 @@ impl<'a> Inference<'a> {
         self.group = inferred().map(|(function, shape)| (function.id, shape.clone())).collect();
         let mut places = Vec::new();
         for (function, shape) in group.iter().zip(&shapes) {
+            self.note_shape(function, shape);
             self.rules(unit, function, shape);
             places.push(self.places.take());
         }

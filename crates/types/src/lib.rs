@@ -12,6 +12,8 @@
 //! | `lower` | makes the core rules, lifting `fn`, `values`, `case` and the like to functions |
 //! | `lints` | warns of recursion that is correct but does not end in practice |
 //!
+//! For an editor, [`analyze`] also gives what the passes have learnt, in spite of any errors.
+//!
 //! The passes recurse over the source. Its nesting is limited, so no expression or pattern of the
 //! result is deeper than [`MAX_DEPTH`], and they set up the stack that a module's depth calls for.
 //!
@@ -25,6 +27,7 @@
 //! assert_eq!(checked.unwrap().signatures(), ["twice : a -> (a, a)"]);
 //! ```
 
+mod analysis;
 mod axioms;
 mod checked;
 mod declare;
@@ -42,6 +45,7 @@ mod strict;
 mod world;
 
 pub use acrwl_syntax::{Input, classify, declares, defined_names};
+pub use analysis::{Analysis, Description, Extent, Occurrence, Target, TargetKind, Usage, analyze};
 pub use checked::{Checked, Options, check};
 pub use documentation::Documentation;
 pub use imports::{Loader, ModuleSource, NoFiles};

@@ -5,6 +5,7 @@ use acrwl_program::{Depth, FunctionId, Goal, Origin, Rule};
 use acrwl_syntax::{DeclarationKind, Symbol};
 use rustc_hash::FxHashSet;
 
+use crate::analysis::{Extent, Findings};
 use crate::imports::Home;
 use crate::infer::Inference;
 use crate::lints::{self, Candidate};
@@ -48,7 +49,8 @@ pub(crate) fn check_module(
     role: Role,
     options: Options,
     candidates: &mut Vec<Candidate>,
-) -> Vec<Goal> {
+    analysis: Option<Extent>,
+) -> (Vec<Goal>, Option<Findings>) {
     let tree = unit.tree;
     let first_datatype = unit.world.program.datatypes.next_idx();
     let functions = declare::declare(unit, module, role.home, options);
@@ -75,6 +77,9 @@ pub(crate) fn check_module(
 
     let mut inference = Inference::new(tree, &resolution);
     let mut lowering = Lowering::new(tree, &resolution);
+    if analysis.is_some() {
+        inference.keep_types(tree);
+    }
     inference.functions(unit, &functions, &calls);
     for (sides, span) in equations {
         axioms::check(
@@ -100,8 +105,9 @@ pub(crate) fn check_module(
 
     let is_linted = options.lints && (role.is_root || role.home == Home::Folder);
     let own = if is_linted { lints::candidates(unit, sources, &functions) } else { Vec::new() };
-    if unit.problems.error_count() > 0 {
-        return Vec::new();
+    let typings = inference.take_typings(tree);
+    if unit.problems.error_count() > 0 || analysis == Some(Extent::Types) {
+        return (Vec::new(), typings.map(|typings| Findings { resolution, typings }));
     }
     lowering.instances = inference.instances;
     for (index, function) in functions.iter().enumerate() {
@@ -113,7 +119,8 @@ pub(crate) fn check_module(
     }
     candidates.extend(own);
     let goals = goals.into_iter().filter(|_| role.is_root);
-    goals.map(|(goal, types, span)| lowering.goal(unit, goal, types, span)).collect()
+    let goals = goals.map(|(goal, types, span)| lowering.goal(unit, goal, types, span)).collect();
+    (goals, typings.map(|typings| Findings { resolution, typings }))
 }
 
 /// `None` if the goal has an error.

@@ -119,6 +119,10 @@ impl<T: Copy> Namespace<T> {
         self.0.get(&symbol)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (Symbol, &Binding<T>)> {
+        self.0.iter().map(|(&symbol, binding)| (symbol, binding))
+    }
+
     pub fn meaning(&self, symbol: Symbol) -> Option<T> {
         self.get(symbol)?.meaning
     }

@@ -1,4 +1,4 @@
-use acrwl_diagnostic::Problems;
+use acrwl_diagnostic::{FileId, Problems, Span};
 use acrwl_program::{
     Builtins, Constructor, ConstructorId, Datatype, DatatypeId, FunctionId, Notation, Program,
     Type, TypeVariable,
@@ -44,6 +44,8 @@ pub(crate) struct World {
 pub(crate) struct Module {
     pub name: String,
     pub home: Home,
+    /// The first, if it has several.
+    pub file: Option<FileId>,
     pub exports: Scope,
     pub private: FxHashSet<Symbol>,
     /// The comment that opens it.
@@ -59,6 +61,8 @@ pub(crate) struct FieldOwner {
     pub module: ModuleId,
     /// That of the field among its arguments.
     pub position: usize,
+    /// The field's name in the constructor's declaration.
+    pub span: Span,
 }
 
 /// The prelude's functions between lists and another kind of collection.
@@ -83,9 +87,9 @@ pub(crate) struct Unit<'a> {
 }
 
 impl Module {
-    pub fn new(name: &str, home: Home) -> Self {
+    pub fn new(name: &str, home: Home, file: Option<FileId>) -> Self {
         let (exports, private, summary, entries) = Default::default();
-        Self { name: name.to_owned(), home, exports, private, summary, entries }
+        Self { name: name.to_owned(), home, file, exports, private, summary, entries }
     }
 
     /// Whether a plain `import` opens its function of this name.

@@ -105,8 +105,8 @@ impl Declarer<'_, '_> {
             self.unit.declared_twice("the constructor", declared.name, first, help);
         }
         for (position, name) in names().enumerate() {
-            let (name_of_owner, module) = (declared.name.symbol, self.module);
-            let owner = FieldOwner { constructor: id, name: name_of_owner, module, position };
+            let (name_of_owner, module, span) = (declared.name.symbol, self.module, name.span);
+            let owner = FieldOwner { constructor: id, name: name_of_owner, module, position, span };
             self.field(name, owner, &declared.fields);
         }
     }
@@ -118,7 +118,7 @@ impl Declarer<'_, '_> {
         };
         match world.owners_of(name.symbol).last() {
             Some(last) if last.constructor == owner.constructor => {
-                let first = fields[last.position].name.unwrap_or(name).span;
+                let first = last.span;
                 return self.unit.declared_twice("the field", name, first, "rename one of the two");
             }
             Some(last)

@@ -61,6 +61,7 @@ impl<'c, 'a> Checker<'c, 'a> {
     }
 
     pub fn expr(&mut self, id: ExprId, expected: Ty, reason: Reason) {
+        self.inference.note_type(id, expected);
         let meaning = self.inference.resolution.meanings[id];
         match &self.tree[id].kind {
             _ if meaning == Meaning::Invalid => self.expect(id, expected, Store::UNKNOWN, reason),

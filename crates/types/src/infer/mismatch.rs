@@ -62,6 +62,7 @@ impl Checker<'_, '_> {
         clash: Clash,
         reason: Reason,
     ) {
+        self.inference.note_type(id, found);
         let span = self.tree[id].span;
         let error = match clash {
             Clash::Infinite { variable, holder } => {

@@ -71,6 +71,8 @@ pub(super) struct Store {
     /// What the running unification has overwritten. A failed one leaves no trace in the message.
     trail: Vec<(Ty, Node, Rank)>,
     pub budget: Budget,
+    /// Whether the types are still wanted after their function is done.
+    pub keeps_all: bool,
 }
 
 /// Numbers the variables of the types that are written out together.
@@ -102,11 +104,15 @@ impl Store {
         ];
         let visits = index_vec::index_vec![0; nodes.len()];
         let ranks = index_vec::index_vec![GROUND; nodes.len()];
-        Self { nodes, ranks, parts: Vec::new(), visits, visit: 0, trail: Vec::new(), budget }
+        let (parts, visit, trail, keeps_all) = Default::default();
+        Self { nodes, ranks, parts, visits, visit, trail, budget, keeps_all }
     }
 
     /// Forgets every type but the constants.
     pub fn clear(&mut self) {
+        if self.keeps_all {
+            return;
+        }
         self.nodes.truncate(Self::CHAR.index() + 1);
         self.visits.truncate(self.nodes.len());
         self.ranks.truncate(self.nodes.len());
