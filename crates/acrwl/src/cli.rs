@@ -10,6 +10,7 @@ mod format;
 mod json;
 mod lexical;
 mod library;
+mod lsp;
 mod monitor;
 mod operands;
 mod plan;
@@ -51,6 +52,7 @@ fn run(command: Command) -> Result<Exit, Error> {
         Command::Check(arguments) => Ok(check::run(&arguments)),
         Command::Fmt(arguments) => Ok(fmt::run(&arguments)),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Lsp { .. } => Ok(lsp::run()),
         Command::Compile(arguments) => compile::run(&arguments),
         Command::Chr(command) => chr::run(&command),
         Command::Plan(arguments) => plan::run(&arguments),

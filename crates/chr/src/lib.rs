@@ -40,6 +40,6 @@ mod system;
 mod term;
 
 pub use check::{Finding, Limit, Report, Verdict};
-pub use lower::{Files, Loaded, load, load_with};
+pub use lower::{Files, Loaded, file_names, load, load_with};
 pub use program::Program;
 pub use run::{Answer, Event, Run, Statistics, Status};

@@ -21,7 +21,7 @@ use crate::program::{Directive, ModuleId, Program, Rule};
 use crate::syntax::{Clause, NodeId, Operators, Parser};
 use crate::term::{Functor, Heap};
 use files::Alone;
-pub use files::Files;
+pub use files::{Files, file_names};
 use rule::{RuleReader, Surroundings};
 pub use shapes::indicator;
 use shapes::{conjuncts, functor_of, integer, items, shape};

@@ -77,6 +77,12 @@ pub(super) enum Command {
     },
     /// Lay out programs in one style
     Fmt(super::fmt::Arguments),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors always pass this
+        #[arg(long = "stdio", hide = true)]
+        _stdio: bool,
+    },
     /// Print a program's axioms as oriented linear rules, and the theory of each constructor
     Linearize {
         /// The program, or `-` for standard input

@@ -8,6 +8,7 @@ mod fmt;
 mod generated_plans;
 mod integers;
 mod library_api;
+mod lsp;
 #[cfg(unix)]
 mod manual;
 mod planning;

@@ -20,6 +20,11 @@ pub trait Files {
     fn open(&mut self, from: FileId, name: &str) -> Result<Option<FileId>, String>;
 }
 
+/// The files that the name of a module may mean, in the order to try them.
+pub fn file_names(name: &str) -> [String; 3] {
+    [".pl", ".chr", ""].map(|extension| format!("{name}{extension}"))
+}
+
 pub(super) struct Alone<'a>(pub &'a Sources);
 
 impl Files for Alone<'_> {

@@ -11,9 +11,6 @@ use crate::Error;
 use crate::cli::console;
 use crate::files::Source;
 
-/// What is tried after the name of a module, in this order.
-const EXTENSIONS: [&str; 3] = [".pl", ".chr", ""];
-
 struct Disk<'a> {
     sources: &'a mut Sources,
     folders: HashMap<FileId, PathBuf>,
@@ -55,8 +52,7 @@ impl Files for Disk<'_> {
     }
 
     fn open(&mut self, from: FileId, name: &str) -> Result<Option<FileId>, String> {
-        let paths =
-            EXTENSIONS.map(|extension| self.folders[&from].join(format!("{name}{extension}")));
+        let paths = acrwl_chr::file_names(name).map(|name| self.folders[&from].join(name));
         let Some(path) = paths.into_iter().find(|path| path.is_file()) else { return Ok(None) };
         if let Some(&file) =
             path.canonicalize().ok().and_then(|canonical| self.known.get(&canonical))
