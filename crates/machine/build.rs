@@ -3,6 +3,8 @@
 //!
 //! Debug assertions keep it from that. A flag can turn them on behind this script's back, so the
 //! loop itself looks at those.
+//!
+//! It also decides whether there is native code, for which the feature alone is not enough.
 
 use std::env;
 
@@ -15,5 +17,12 @@ fn main() {
         && is_one_of("CARGO_CFG_TARGET_FAMILY", &["unix"])
     {
         println!("cargo::rustc-cfg=tail_calls");
+    }
+    println!("cargo::rustc-check-cfg=cfg(native)");
+    if is_one_of("CARGO_FEATURE_NATIVE", &["1"])
+        && is_one_of("CARGO_CFG_TARGET_ARCH", &["x86_64"])
+        && is_one_of("CARGO_CFG_TARGET_FAMILY", &["unix"])
+    {
+        println!("cargo::rustc-cfg=native");
     }
 }
