@@ -42,6 +42,7 @@ impl Engine {
             strategy: options.search.strategy(),
             max_memory: options.limits.max_memory,
             optimization: options.optimization,
+            native: options.native,
             collection: if options.collect_always {
                 Collection::Always
             } else {

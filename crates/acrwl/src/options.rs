@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use acrwl_machine::{Optimization, Strategy};
+use acrwl_machine::{Native, Optimization, Strategy};
 
 use crate::limits::Limits;
 
@@ -13,6 +13,7 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) engine: EngineKind,
     pub(crate) optimization: Optimization,
+    pub(crate) native: Native,
     pub(crate) trace: bool,
     pub(crate) draws_states: bool,
     pub(crate) counts_costs: bool,
@@ -106,6 +107,21 @@ impl Options {
     #[must_use]
     pub fn no_optimize(mut self) -> Self {
         self.optimization = Optimization::Off;
+        self
+    }
+
+    /// Compiles nothing for the processor. The answers and the steps stay the same.
+    #[must_use]
+    pub fn no_native(mut self) -> Self {
+        self.native = Native::Off;
+        self
+    }
+
+    /// Compiles everything for the processor before the first step. It is for testing that code.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn native_at_once(mut self) -> Self {
+        self.native = Native::AtOnce;
         self
     }
 

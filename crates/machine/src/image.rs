@@ -210,6 +210,17 @@ impl Image {
         entry(&self.code, procedure)
     }
 
+    #[cfg(native)]
+    pub fn entries(&self) -> std::collections::BTreeSet<Pc> {
+        self.code.entries.iter().flatten().map(|entry| Pc::of(entry.address)).collect()
+    }
+
+    #[cfg(native)]
+    pub fn written(&self, pc: Pc) -> impl Iterator<Item = Slot> + use<> {
+        let slots = self.instruction(pc).map(|own| own.slots(acrwl_compile::Access::Write));
+        slots.into_iter().flatten().map(slot)
+    }
+
     /// That of a suspended call of the procedure.
     pub fn suspended(&self, procedure: ProcedureId, argument_count: usize) -> State {
         let state = State::suspended(self.entry(procedure), argument_count);

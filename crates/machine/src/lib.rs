@@ -55,5 +55,5 @@ pub use event::{
 pub use inquiry::{
     Aside, Call, Example, Failure, Findings, Inquiry, Recursion, Sketch, Tally, Within,
 };
-pub use options::{Collection, Options, Strategy, Tracing};
+pub use options::{Collection, Native, Options, Strategy, Tracing};
 pub use search::Solver;

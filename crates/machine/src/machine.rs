@@ -43,14 +43,21 @@ impl Machine {
         let collector = Collector::new(&mut store, &control);
         let profile = (options.tracing == Tracing::Costs)
             .then(|| Box::new(Profile::new(executable.image(), &control)));
-        Self {
+        let mut machine = Self {
             profile,
             store,
             control,
             inner_loop: fast::InnerLoop::new(executable),
             collector,
             errors: Errors::default(),
-        }
+        };
+        machine.review_native_code();
+        machine
+    }
+
+    fn review_native_code(&mut self) {
+        #[cfg(native)]
+        fast::native::review(self);
     }
 
     pub fn run(&mut self) -> Signal {
@@ -110,6 +117,7 @@ impl Machine {
     }
 
     fn end_slice(&mut self, image: &Image) -> Signal {
+        self.review_native_code();
         let steps = self.control.budget.refuel();
         self.control.frames.reserve();
         if self.collector.is_due(&self.store, &self.control) && !self.make_room() {

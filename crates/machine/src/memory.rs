@@ -12,6 +12,7 @@
 //! | A field lies within its node | `image::verify` for a match, which names its constructor. For the parts of a routine's result and the arguments of a closure, that the program is well-typed |
 //! | An address is that of an object | Only allocation makes addresses, and the collector moves all roots together. Nothing is collected during a step |
 //! | A [`Cursor`] is not used after its memory has grown | The inner loop takes its cursors anew after each call that may allocate |
+//! | Native code makes no other accesses than the threaded loop | It does the same operations on the same verified lines, and is held against that loop by the tests. Its tables and code live as long as the machine that has an `Entry` |
 //! | [`never()`] is not reached | Each line's runner is chosen for that line's operation |
 //!
 //! A *checked* build, with debug assertions or the feature `checked`, tests each access instead: it
@@ -230,6 +231,41 @@ impl<T> Place<T> {
         self.1.check(self.0.wrapping_add(1).addr());
         // SAFETY: the fact on places.
         unsafe { &*self.0 }
+    }
+}
+
+/// A function that has been compiled at run time.
+#[cfg(native)]
+pub struct MachineCode(memmap2::Mmap);
+
+/// Where one starts.
+#[cfg(native)]
+#[derive(Clone, Copy)]
+pub struct Entry(*const u8);
+
+#[cfg(native)]
+impl MachineCode {
+    /// Nothing if the system refuses to make memory executable.
+    pub fn new(bytes: &[u8]) -> Option<Self> {
+        let mut pages = memmap2::MmapMut::map_anon(bytes.len()).ok()?;
+        pages.copy_from_slice(bytes);
+        pages.make_exec().ok().map(Self)
+    }
+
+    pub fn entry(&self) -> Entry {
+        Entry(self.0.as_ptr())
+    }
+}
+
+#[cfg(native)]
+impl Entry {
+    #[inline(always)]
+    pub fn call<T>(self, machine: &mut T, stack: Cursor, heap: Cursor, landing: u64) -> u64 {
+        type Words = *mut MaybeUninit<Word>;
+        type Function<T> = extern "sysv64" fn(*mut T, Words, Words, u64) -> u64;
+        // SAFETY: the fact on native code. It was compiled with this signature, and calls nothing.
+        let function = unsafe { std::mem::transmute::<*const u8, Function<T>>(self.0) };
+        function(machine, stack.pointer, heap.pointer, landing)
     }
 }
 

@@ -7,6 +7,7 @@ pub struct Options {
     /// In bytes.
     pub max_memory: usize,
     pub optimization: Optimization,
+    pub native: Native,
     pub collection: Collection,
     pub tracing: Tracing,
 }
@@ -19,6 +20,16 @@ pub enum Strategy {
     DepthFirst,
     /// Deepening alone.
     BreadthFirst,
+}
+
+/// When procedures are compiled for the processor, in a build that can do so.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Native {
+    Off,
+    #[default]
+    WhenHot,
+    /// Before the first step, to test that code.
+    AtOnce,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,6 +66,7 @@ impl Default for Options {
             strategy: Strategy::default(),
             max_memory: usize::MAX,
             optimization: Optimization::default(),
+            native: Native::default(),
             collection: Collection::default(),
             tracing: Tracing::default(),
         }

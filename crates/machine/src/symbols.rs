@@ -147,6 +147,18 @@ impl Symbols {
         }
     }
 
+    #[cfg(native)]
+    pub fn len(&self) -> usize {
+        self.table.len()
+    }
+
+    /// Each closure, with its [`Self::entry_of`].
+    #[cfg(native)]
+    pub fn entries(&self) -> impl Iterator<Item = (Symbol, Pc)> {
+        let closures = (self.first_closure.0..self.len() as u32).map(Symbol);
+        closures.filter_map(|symbol| Some((symbol, self.entry_of(Tag::constant(symbol).at(0))?)))
+    }
+
     pub fn boolean(&self, value: bool) -> Word {
         if value { self.truth } else { self.falsity }
     }

@@ -13,10 +13,10 @@
 //! member of its class. Two ground words are equal modulo the axioms exactly if their structures
 //! are. Any other word is *open*, which only means that nothing is known.
 
-const OPEN: u64 = 1;
-const SYMBOLIC: u64 = 2;
-const POINTER: u64 = 4;
-const TAG: u64 = OPEN | SYMBOLIC;
+pub const OPEN: u64 = 1;
+pub const SYMBOLIC: u64 = 2;
+pub const POINTER: u64 = 4;
+pub const TAG: u64 = OPEN | SYMBOLIC;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -54,8 +54,10 @@ impl Symbol {
 }
 
 impl Tag {
+    pub const SYMBOL_SHIFT: u32 = 3;
+
     pub const fn constant(symbol: Symbol) -> Self {
-        Self(symbol.0 << 3 | SYMBOLIC as u32)
+        Self(symbol.0 << Self::SYMBOL_SHIFT | SYMBOLIC as u32)
     }
 
     pub const fn node(symbol: Symbol) -> Self {
@@ -189,7 +191,7 @@ impl Word {
     /// Meaningless for integers and cells.
     #[inline(always)]
     pub fn symbol(self) -> Symbol {
-        Symbol(self.0 as u32 >> 3)
+        Symbol(self.0 as u32 >> Tag::SYMBOL_SHIFT)
     }
 
     #[inline(always)]
@@ -215,14 +217,14 @@ pub struct State(pub Word);
 impl State {
     /// The second word is the value, for as long as the cell exists.
     pub const SETTLED: Self = Self(Word(0));
-    const TRAILED: u8 = 4;
+    pub const TRAILED: u8 = 4;
     /// The second word tells which constraints watch the variable.
     pub const UNBOUND: Self = Self(Word(8));
     /// The second word of a variable that no constraint watches.
     pub const UNWATCHED: Word = Word::ZERO;
     /// Being evaluated, and no longer holding its arguments.
     pub const RUNNING: Self = Self(Word(12));
-    const SUSPENDED: u64 = 16;
+    pub const SUSPENDED: u64 = 16;
     const FIELD_SHIFT: u32 = 8;
     const COUNT_SHIFT: u32 = 16;
 
@@ -306,7 +308,8 @@ impl Moment {
 }
 
 /// A line of the code, as an offset in bytes into the lines of the inner loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(transparent)]
 pub struct Pc(pub u32);
 
 impl Pc {

@@ -147,6 +147,9 @@ pub(super) struct Solve {
     /// Run each rule as it is written, which is slower and must give the same answers
     #[arg(long)]
     pub no_optimize: bool,
+    /// Compile nothing for the processor, which is slower and prints the same
+    #[arg(long)]
+    pub no_native: bool,
     /// Write the search tree, or the states of `Search` or `Plan`, to FILE, for Graphviz
     #[arg(long, value_name = "FILE")]
     pub dot: Option<PathBuf>,

@@ -41,6 +41,7 @@ pub(super) fn run(arguments: &Solve) -> Result<Exit, Error> {
         ..Options::default()
     };
     let options = if arguments.no_optimize { options.no_optimize() } else { options };
+    let options = if arguments.no_native { options.no_native() } else { options };
     let format_of = |(index, goal)| match arguments {
         Solve { text: true, .. } => Format::text(goal),
         Solve { csv: true, .. } => Format::csv(goal),

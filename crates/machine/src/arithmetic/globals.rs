@@ -134,7 +134,7 @@ fn one_of(context: &mut Context, row: Word, rows: Word) -> Outcome {
     if row.is_ground() || !rows.is_ground() {
         return context.give_boolean(false);
     }
-    let (mut cells, mut table) = (Words::new(), Vec::new());
+    let (mut cells, mut table) = (Vec::new(), Vec::new());
     for candidate in items(context.store, rows)? {
         match fit(context.store, row, candidate)? {
             Fit::Clash => {}
@@ -156,12 +156,12 @@ fn one_of(context: &mut Context, row: Word, rows: Word) -> Outcome {
 enum Fit {
     Clash,
     /// If the variables have these values.
-    Numbers(Words, Vec<Number>),
+    Numbers(Vec<Word>, Vec<Number>),
     Other,
 }
 
 fn fit(store: &mut Store, term: Word, value: Word) -> Outcome<Fit> {
-    let (mut pending, mut cells, mut values) = (vec![(term, value)], Words::new(), Vec::new());
+    let (mut pending, mut cells, mut values) = (vec![(term, value)], Vec::new(), Vec::new());
     while let Some((term, value)) = pending.pop() {
         store.heap.spend(1);
         match store.deref(term) {

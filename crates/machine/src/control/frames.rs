@@ -42,11 +42,12 @@ impl Link {
     const RESTARTS: u64 = 8;
     /// Only during a collection.
     const VISITED: u64 = 16;
+    pub const RESULT_SHIFT: u32 = 16;
     pub(super) const OUTERMOST: Self = Self::to(Special::Exhausted.pc(), HEADER as Slot);
 
     #[inline(always)]
     pub const fn to(pc: Pc, result: Slot) -> Self {
-        Self(Word((pc.0 as u64) << 32 | (result as u64) << 16))
+        Self(Word((pc.0 as u64) << 32 | (result as u64) << Self::RESULT_SHIFT))
     }
 
     #[inline(always)]
@@ -71,13 +72,13 @@ impl Link {
 
     #[inline(always)]
     pub fn result(self) -> usize {
-        usize::from((self.0.0 >> 16) as Slot)
+        usize::from((self.0.0 >> Self::RESULT_SHIFT) as Slot)
     }
 
     /// Whether both return to one line and one slot.
     #[inline(always)]
     pub fn leads_as(self, other: Self) -> bool {
-        (self.0.0 ^ other.0.0) >> 16 == 0
+        (self.0.0 ^ other.0.0) >> Self::RESULT_SHIFT == 0
     }
 
     /// The line that made the frame.

@@ -129,8 +129,9 @@ impl Simplify {
                 !integer_variables(store, &[own.left, own.right]).is_empty()
             };
             open.retain(|own| {
-                !is_integer_pair(store, (own.left, own.right))
-                    && !(self.record.is_ground() && has_numbers(store, own))
+                let is_for_solver = is_integer_pair(store, (own.left, own.right))
+                    || (self.record.is_ground() && has_numbers(store, own));
+                !is_for_solver
             });
             let printed = [&values[..], &sides_between_terms(store, &open)].concat();
             let numbers = integer_variables(store, &printed);

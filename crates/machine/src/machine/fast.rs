@@ -6,6 +6,8 @@
 
 mod calls;
 mod line;
+#[cfg(native)]
+pub(super) mod native;
 mod operations;
 mod search;
 mod select;
@@ -28,6 +30,11 @@ pub struct Executable {
     image: Arc<Image>,
     lines: Vec<Line>,
     tables: Vec<Table>,
+    /// The first lines of the procedures, in rising order.
+    #[cfg(native)]
+    entries: Vec<Pc>,
+    #[cfg(native)]
+    latest_region: std::sync::Mutex<Option<Arc<native::Region>>>,
 }
 
 /// What a machine keeps for this loop.
@@ -37,12 +44,30 @@ pub(super) struct InnerLoop {
     first_line: Place<Line>,
     /// What one part of an operation hands to another.
     operand: Word,
+    /// Once there is native code, `first_line` is one of its lines.
+    #[cfg(native)]
+    native: native::Tier,
 }
 
 impl Executable {
     pub fn new(image: Image) -> Self {
         let (lines, tables) = select::select(&image);
-        Self { image: Arc::new(image), lines, tables }
+        Self {
+            lines,
+            tables,
+            #[cfg(native)]
+            entries: image.entries().into_iter().collect(),
+            #[cfg(native)]
+            latest_region: Default::default(),
+            image: Arc::new(image),
+        }
+    }
+
+    /// The lines of the procedure that begins at this one, if any does.
+    #[cfg(native)]
+    fn procedure(&self, entry: Pc) -> Option<&[Line]> {
+        let next = self.entries.get(self.entries.binary_search(&entry).ok()? + 1);
+        Some(&self.lines[entry.line_index()..next.map_or(self.lines.len(), |own| own.line_index())])
     }
 
     pub fn image(&self) -> &Arc<Image> {
@@ -56,6 +81,8 @@ impl InnerLoop {
             executable: Arc::clone(executable),
             first_line: Place::first(&executable.lines),
             operand: Word::ZERO,
+            #[cfg(native)]
+            native: native::Tier::default(),
         }
     }
 }
@@ -76,6 +103,9 @@ pub enum Flow {
     Resolve,
     Update,
     Equate,
+    /// Native code has left this line to its own runner.
+    #[cfg(native)]
+    Threaded,
 }
 
 struct Registers<'a> {
@@ -144,6 +174,11 @@ fn run_line<T: Operation>(
         Flow::Resolve => return run_line::<Resolve>(machine, place, frame, heap, top, fuel),
         Flow::Update => return run_line::<Update>(machine, place, frame, heap, top, fuel),
         Flow::Equate => return run_line::<Equate>(machine, place, frame, heap, top, fuel),
+        #[cfg(native)]
+        Flow::Threaded => {
+            let own = Place::first(&machine.inner_loop.executable.lines).at(place.get().pc);
+            return (own.get().runner)(machine, place, frame, heap, top, fuel);
+        }
     };
     if cfg!(all(tail_calls, not(debug_assertions))) {
         return (place.get().runner)(machine, place, frame, heap, top, fuel);
@@ -182,11 +217,17 @@ impl Registers<'_> {
     fn delegate(&mut self, step: impl FnOnce(&mut Store, &mut Control)) -> Flow {
         self.save();
         step(&mut self.machine.store, &mut self.machine.control);
+        self.restore();
+        self.begin(self.machine.control.frames.pc)
+    }
+
+    /// All but the line.
+    #[inline(always)]
+    fn restore(&mut self) {
         let machine = &mut *self.machine;
         self.frame = machine.control.frames.stack.cursor().ahead(machine.control.frames.current);
         (self.heap, self.top) = (machine.store.heap.memory.cursor(), machine.store.heap.top);
         self.fuel = machine.control.budget.fuel;
-        self.begin(self.machine.control.frames.pc)
     }
 
     #[inline(always)]

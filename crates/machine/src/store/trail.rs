@@ -83,6 +83,8 @@ impl TrailEntry {
 }
 
 impl Trail {
+    #[cfg(native)]
+    pub const OFFSET_OF_BOUNDARY: usize = std::mem::offset_of!(Self, boundary);
     pub(super) fn new() -> Self {
         let start = Moment::START;
         Self {

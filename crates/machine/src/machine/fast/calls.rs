@@ -21,7 +21,9 @@ impl Operation for Resolve {
         if !state.is_suspended() || !place.get().evaluates {
             return registers.look_into(slot, state);
         }
-        if !store.has_room_to_evaluate() || store.owners.may_be_outside(cell) {
+        if store.trail.is_old(cell.address())
+            && (!store.has_room_to_evaluate() || store.owners.may_be_outside(cell))
+        {
             return Flow::Stop;
         }
         let age = store.begin_evaluating(cell.address());

@@ -151,6 +151,14 @@ enum Targets {
     Literals(FxHashMap<Word, Pc>),
 }
 
+/// What the cases of a table go by.
+#[cfg(native)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Key {
+    Symbol,
+    Word,
+}
+
 impl Table {
     pub fn new(cases: Vec<(Word, Pc)>, otherwise: Pc) -> Self {
         if cases.iter().any(|(root, _)| root.is_int() || root.is(Symbol::CHAR)) {
@@ -164,6 +172,22 @@ impl Table {
             targets[root.symbol().index() - first.index()] = target;
         }
         Self { targets: Targets::Constructors(first, targets.into()), otherwise }
+    }
+
+    /// With the line for all others.
+    #[cfg(native)]
+    pub fn cases(&self) -> (Key, Vec<(u64, Pc)>, Pc) {
+        match &self.targets {
+            Targets::Constructors(first, targets) => {
+                let cases = (u64::from(first.0)..).zip(targets.iter().copied());
+                (Key::Symbol, cases.filter(|own| own.1 != self.otherwise).collect(), self.otherwise)
+            }
+            Targets::Literals(targets) => (
+                Key::Word,
+                targets.iter().map(|(word, &pc)| (word.0, pc)).collect(),
+                self.otherwise,
+            ),
+        }
     }
 
     #[inline(always)]

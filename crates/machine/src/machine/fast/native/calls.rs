@@ -1,0 +1,201 @@
+//! Calls, returns, and the evaluation of suspensions.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+
+use super::emitter::{Detour, Emitter, Known, Slots, bit, each};
+use super::ir::Field;
+use super::region::{Closure, Exit};
+use crate::control::Link;
+use crate::image::{HEADER, Slot};
+use crate::machine::fast::line::Op;
+use crate::word::{Pc, State, Tag, Word};
+
+/// The first five arguments of a call come in registers.
+const IN_REGISTERS: Slots = 0b11111 << HEADER;
+
+impl Emitter<'_, '_> {
+    /// Where a call of the procedure pays its step.
+    pub(super) fn begin(&mut self, entry: Pc, block: Block) {
+        let held = self.live(entry) & IN_REGISTERS;
+        self.ir.builder.switch_to_block(block);
+        self.known = Known { held, unsaved: held, ..Known::default() };
+        let fuel = self.ir.value(self.ir.fuel);
+        let fuel = self.ir.plus(fuel, -1);
+        self.ir.assign(self.ir.fuel, fuel);
+        let has_fuel = self.ir.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
+        let (start, stop) = (self.edge_to(entry), self.ir.cold_block());
+        self.ir.builder.ins().brif(has_fuel, start, &[], stop, &[]);
+        self.ir.go_on_in(stop);
+        self.exit(Exit::NoFuel, entry);
+        self.awaited.insert(entry);
+    }
+
+    /// In the frame of the call, with a word for each slot that is live at the entry and not in its place.
+    pub(super) fn enter(&mut self, entry: Pc, arguments: Vec<(Slot, Value)>) {
+        self.known = Known::default();
+        arguments.into_iter().for_each(|(slot, word)| self.set(slot, word));
+        self.save(!IN_REGISTERS);
+        each(self.live(entry) & IN_REGISTERS).for_each(|slot| _ = self.get(slot));
+        self.ir.jump(self.beginnings[&entry], &[]);
+    }
+
+    /// A tail call may leave out its last arguments.
+    pub(super) fn call(&mut self, result: Option<Slot>, entry: Pc, arguments: &[Slot]) {
+        if !self.beginnings.contains_key(&entry) {
+            self.awaited.extend(result.map(|_| self.line.pc.next()));
+            let exit = self.detour(Detour::Exit);
+            return self.ir.jump(exit, &[]);
+        }
+        let source =
+            |slot: Slot| arguments.get(usize::from(slot) - HEADER).copied().unwrap_or(slot);
+        let words = each(self.live(entry)).map(|slot| (slot, self.get(source(slot)))).collect();
+        self.open_call(result);
+        self.enter(entry, words);
+    }
+
+    fn open_call(&mut self, result: Option<Slot>) {
+        let Some(result) = result else { return };
+        let next = self.line.pc.next();
+        self.save(self.live(next) & !bit(result));
+        self.awaited.insert(next);
+        let link = self.ir.word(Link::to(next, result).0);
+        let (caller, extent) = (self.ir.value(self.ir.frame), self.executable.image().extent(next));
+        let frame = self.ir.plus(caller, extent as i64);
+        self.push_frame(frame, link, caller);
+    }
+
+    pub(super) fn push_frame(&mut self, frame: Value, link: Value, chain: Value) {
+        let header = self.ir.frame_at(frame);
+        self.ir.set(header, 0, link);
+        self.ir.set(header, 1, chain);
+        self.ir.assign(self.ir.frame, frame);
+    }
+
+    pub(super) fn apply(&mut self, result: Option<Slot>, function: Slot, arguments: &[Slot]) {
+        let closure = self.demand(function).get(function);
+        let symbol = self.symbol_of(closure);
+        let offset = self.ir.shifted_up(symbol, size_of::<Closure>().ilog2());
+        let row = self.ir.within(&self.tables.closures, offset);
+        let opening = self.ir.read(row, Field::id(offset_of!(Closure, opening)));
+        self.exit_unless(opening);
+        let (captured, words) =
+            (self.ir.read(row, Field::id(offset_of!(Closure, captured))), self.read(arguments));
+        self.open_call(result);
+        let frame = self.ir.value(self.ir.frame);
+        let past_captured = self.ir.builder.ins().iadd(frame, captured);
+        let past_captured = self.ir.frame_at(past_captured);
+        for (index, word) in words.into_iter().enumerate() {
+            self.ir.set(past_captured, HEADER + index, word);
+        }
+        let source = self.ir.upper(closure);
+        let node = self.ir.node_at(source);
+        let first = self.ir.get(node, 0);
+        self.hubs.open.jump(&mut self.ir, [opening, source, first]);
+    }
+
+    pub(super) fn resolve_operands(&mut self, [left, right]: [Slot; 2]) {
+        self.demand(left).demand(right);
+        let exit = self.detour(Detour::Exit);
+        self.ir.jump(exit, &[]);
+    }
+
+    /// Makes progress on the cell in a slot, after which the line runs again.
+    pub(super) fn resolve(&mut self, slot: Slot) {
+        let (word, line, settled) = (self.get(slot), self.line, self.ir.block());
+        let address = self.ir.upper(word);
+        let cell = self.ir.node_at(address);
+        let state = self.ir.get(cell, 0);
+        let (is_settled, known) = (self.ir.equals(state, State::SETTLED.0.0), self.known);
+        self.ir.jump_if(is_settled, settled);
+        if !line.evaluates {
+            let is_decided = self.ir.has_bits(state, u8::MAX.into(), State::TRAILED.into());
+            self.exit_if(is_decided);
+            self.go_to(line.miss);
+        } else {
+            self.save(Slots::MAX);
+            let link = self.ir.word(Link::restarting(line.pc, slot).0);
+            if let Op::Return { .. } = line.op {
+                self.hubs.evaluate_last.jump(&mut self.ir, [address, state, link]);
+            } else {
+                let caller = self.ir.value(self.ir.frame);
+                let frame = self.ir.plus(caller, line.extent.into());
+                self.hubs.evaluate.jump(&mut self.ir, [address, state, link, frame]);
+            }
+        }
+        self.ir.go_on_in(settled);
+        self.known = known;
+        let value = self.ir.get(cell, 1);
+        self.set(slot, value);
+        self.save(bit(slot) & !known.unsaved);
+        self.ir.jump(self.head, &[]);
+    }
+
+    fn leave(&mut self, value: Value) {
+        self.hubs.leave.jump(&mut self.ir, [value]);
+    }
+
+    pub(super) fn return_slot(&mut self, from: Slot) {
+        let value = self.demand(from).get(from);
+        self.leave(value);
+    }
+
+    pub(super) fn return_constant(&mut self, value: Word) {
+        let value = self.ir.word(value);
+        self.leave(value);
+    }
+
+    pub(super) fn return_built(&mut self, tag: Tag, fields: &[Slot]) {
+        let node = self.allocate(tag, fields);
+        self.leave(node);
+    }
+
+    pub(super) fn return_lazy(
+        &mut self,
+        tag: Tag,
+        fields: &[Slot],
+        state: State,
+        arguments: &[Slot],
+    ) {
+        let node = self.reserve();
+        let (fields, arguments) = (self.read(fields), self.read(arguments));
+        self.leave_lazy(node, tag, &fields, state, &arguments);
+    }
+
+    fn leave_lazy(
+        &mut self,
+        node: Value,
+        tag: Tag,
+        fields: &[Value],
+        state: State,
+        arguments: &[Value],
+    ) {
+        let address = self.ir.plus(node, fields.len() as i64 + 1);
+        let cell = [self.tagged(Word::cell(0).tag(), address), self.ir.word(state.0)];
+        self.append(&[fields, &cell, arguments].concat());
+        let value = self.tagged(tag, node);
+        self.leave(value);
+    }
+
+    /// A caller that waits at this same line is left to the threaded loop, which has a loop for that.
+    pub(super) fn relink(
+        &mut self,
+        [subject, other]: [Slot; 2],
+        tag: Tag,
+        state: State,
+        arguments: impl Fn(Value, Value) -> [Value; 2],
+    ) {
+        let frame = self.ir.current_frame();
+        let link = self.ir.get(frame, 0);
+        let waiting = self.ir.upper(link);
+        let is_nested = self.ir.equals(waiting, self.line.pc.0.into());
+        self.exit_if(is_nested);
+        let (node, matched, other) = (self.reserve(), self.get(subject), self.get(other));
+        let address = self.ir.upper(matched);
+        let fields = self.ir.node_at(address);
+        let [element, rest] = [0, 1].map(|index| self.ir.get(fields, index));
+        self.leave_lazy(node, tag.opened(), &[element], state, &arguments(rest, other));
+    }
+}

@@ -1,0 +1,102 @@
+//! Chooses what to compile. Most time slices end where a procedure begins, and those are the samples.
+//!
+//! Compiling waits until the threaded loop has spent longer on some procedures than compiling would
+//! take, so a short goal never pays for it, and no goal pays much.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use acrwl_compile::{Instruction, Shape};
+
+use crate::machine::Executable;
+use crate::word::Pc;
+
+const FEWEST_SAMPLES: usize = 512;
+const SAMPLES_PER_LINE: usize = 8;
+/// Samples can fall in step with a loop, and miss what it calls. So this much of that is added.
+const LINES_OF_CALLEES: usize = 200;
+/// No limit can stop the compiler, so it must be done in a moment.
+const MOST_LINES: usize = 4000;
+
+#[derive(Default)]
+pub(super) struct Heat {
+    /// By the first line of a procedure that is not compiled.
+    samples: BTreeMap<Pc, usize>,
+    total: usize,
+    /// The total at which compiling is next considered.
+    due: usize,
+    compiled: BTreeSet<Pc>,
+}
+
+impl Heat {
+    /// The procedures to compile, if the time has come.
+    pub fn sample(&mut self, executable: &Executable, pc: Pc) -> Option<BTreeSet<Pc>> {
+        if executable.procedure(pc).is_none() || self.compiled.contains(&pc) {
+            return None;
+        }
+        *self.samples.entry(pc).or_default() += 1;
+        self.total += 1;
+        if self.total < self.due.max(FEWEST_SAMPLES) {
+            return None;
+        }
+        let mut hottest: Vec<_> = self.samples.iter().map(|(&pc, &count)| (count, pc)).collect();
+        hottest.sort_unstable_by(|first, second| second.cmp(first));
+        let mut wanted = Selection { executable, procedures: BTreeSet::new(), lines: 0 };
+        wanted
+            .add(self.compiled.iter().copied().chain(hottest.iter().map(|own| own.1)), MOST_LINES);
+        wanted.add_callees(hottest.iter().map(|own| own.1).collect());
+        self.due = (SAMPLES_PER_LINE * wanted.lines).max(self.total + self.total / 4);
+        (self.total >= SAMPLES_PER_LINE * wanted.lines && wanted.procedures != self.compiled)
+            .then_some(wanted.procedures)
+    }
+
+    /// All that fit, unless they are compiled already.
+    pub fn everything(&self, executable: &Executable) -> Option<BTreeSet<Pc>> {
+        self.compiled.is_empty().then(|| {
+            let mut wanted = Selection { executable, procedures: BTreeSet::new(), lines: 0 };
+            wanted.add(executable.entries.iter().copied(), MOST_LINES);
+            wanted.procedures
+        })
+    }
+
+    pub fn begin_anew(&mut self, compiled: &BTreeSet<Pc>) {
+        *self = Self { compiled: compiled.clone(), ..Self::default() };
+    }
+}
+
+struct Selection<'a> {
+    executable: &'a Executable,
+    procedures: BTreeSet<Pc>,
+    lines: usize,
+}
+
+impl Selection<'_> {
+    /// Tells whether any was new and had room.
+    fn add(&mut self, entries: impl Iterator<Item = Pc>, most_lines: usize) -> bool {
+        let before = self.lines;
+        for entry in entries {
+            let length = self.executable.procedure(entry).map_or(0, <[_]>::len);
+            if self.lines + length <= most_lines && self.procedures.insert(entry) {
+                self.lines += length;
+            }
+        }
+        self.lines > before
+    }
+
+    fn add_callees(&mut self, mut callers: VecDeque<Pc>) {
+        let (image, most_lines) =
+            (self.executable.image(), MOST_LINES.min(self.lines + LINES_OF_CALLEES));
+        while let Some(caller) = callers.pop_front() {
+            for line in self.executable.procedure(caller).unwrap_or_default() {
+                if let Some(
+                    Instruction::Call { procedure, .. }
+                    | Instruction::Suspend { procedure, .. }
+                    | Instruction::Build { shape: Shape::Closure(procedure), .. },
+                ) = image.instruction(line.pc)
+                    && self.add([image.entry(*procedure)].into_iter(), most_lines)
+                {
+                    callers.push_back(image.entry(*procedure));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! The code that all procedures of a region share. Links and cells name lines, as they do for the
+//! threaded loop, so each hub looks its target up in a table.
+
+use std::collections::BTreeSet;
+use std::mem::offset_of;
+
+use acrwl_compile::Instruction;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, TrapCode, Value};
+
+use super::emitter::{Emitter, each};
+use super::ir::{Field, Ir};
+use super::region::{Closure, Doors, Exit, OpeningId};
+use crate::control::Link;
+use crate::image::{HEADER, Slot};
+use crate::word::{Pc, State, Word};
+
+/// A block with so many parameters.
+#[derive(Clone, Copy)]
+pub(super) struct Hub<const N: usize>(Block);
+
+pub(super) struct Hubs {
+    /// For the value.
+    pub leave: Hub<1>,
+    /// For the address of a cell that is not settled, its state, the link back, and the next frame.
+    pub evaluate: Hub<4>,
+    /// The same in place of the current call.
+    pub evaluate_last: Hub<3>,
+    /// For an opening, the address of the arguments, and the first of them.
+    pub open: Hub<3>,
+    /// For a landing, and its line.
+    land: Hub<2>,
+    /// For the kind of exit, and the line.
+    exit: Hub<2>,
+    /// By their ids.
+    pub landings: Vec<Block>,
+}
+
+impl<const N: usize> Hub<N> {
+    fn new(ir: &mut Ir) -> Self {
+        let block = ir.block();
+        (0..N).for_each(|_| _ = ir.builder.append_block_param(block, I64));
+        Self(block)
+    }
+
+    pub fn jump(self, ir: &mut Ir, arguments: [Value; N]) {
+        ir.jump(self.0, &arguments);
+    }
+
+    fn begin(self, ir: &mut Ir) -> [Value; N] {
+        ir.go_on_in(self.0);
+        std::array::from_fn(|index| ir.builder.block_params(self.0)[index])
+    }
+}
+
+impl Hubs {
+    /// Ends the first block of the function.
+    pub fn new(ir: &mut Ir, landing: Value) -> Self {
+        let hubs = Self {
+            leave: Hub::new(ir),
+            evaluate: Hub::new(ir),
+            evaluate_last: Hub::new(ir),
+            open: Hub::new(ir),
+            land: Hub::new(ir),
+            exit: Hub::new(ir),
+            landings: vec![ir.cold_block()],
+        };
+        let pc = ir.read(ir.machine, Field::PC);
+        hubs.land.jump(ir, [landing, pc]);
+        hubs
+    }
+
+    pub fn exit(&self, ir: &mut Ir, exit: Exit, pc: Value) {
+        let exit = ir.number(exit as u64);
+        self.exit.jump(ir, [exit, pc]);
+    }
+}
+
+impl Emitter<'_, '_> {
+    /// Each comes after all that jump to it. Gives the number of landings.
+    pub(super) fn emit_hubs(mut self) -> usize {
+        self.emit_evaluate();
+        self.emit_evaluate_last();
+        self.emit_open();
+        self.emit_leave();
+
+        let (ir, hubs) = (&mut self.ir, &self.hubs);
+        let [landing, pc] = hubs.land.begin(ir);
+        ir.jump_by(landing, &hubs.landings);
+        ir.go_on_in(hubs.landings[0]);
+        hubs.exit(ir, Exit::Line, pc);
+
+        ir.builder.set_cold_block(hubs.exit.0);
+        let [exit, pc] = hubs.exit.begin(ir);
+        ir.write(ir.machine, Field::PC, pc);
+        for (register, field) in ir.registers() {
+            let value = ir.value(register);
+            ir.write(ir.machine, field, value);
+        }
+        ir.builder.ins().return_(&[exit]);
+        hubs.landings.len()
+    }
+
+    /// The id at this offset in the [`Doors`] of the line that a link or a state names.
+    fn door(&mut self, word: Value, offset: usize) -> Value {
+        let row = self.ir.shifted_down(word, 32 + Doors::SHIFT);
+        let row = self.ir.within(&self.tables.lines, row);
+        self.ir.read(row, Field::id(offset))
+    }
+
+    /// Marks a young suspension as running, and gives what [`Hubs::open`] takes. For any other cell it
+    /// leaves at the line of the link.
+    fn begin_evaluating(&mut self, [address, state, link]: [Value; 3]) -> [Value; 3] {
+        let (exit, rest) = (self.ir.cold_block(), self.ir.block());
+        let is_suspended = self.ir.masked(state, State::SUSPENDED);
+        self.ir.jump_unless(is_suspended, exit);
+        let is_old = self.ir.is_below(address, Field::BOUNDARY);
+        self.ir.jump_if(is_old, exit);
+        let opening = self.door(state, offset_of!(Doors, opening));
+        self.ir.builder.ins().brif(opening, rest, &[], exit, &[]);
+        self.ir.go_on_in(exit);
+        let pc = self.ir.upper(link);
+        self.hubs.exit(&mut self.ir, Exit::Line, pc);
+
+        self.ir.go_on_in(rest);
+        let (cell, running) = (self.ir.node_at(address), self.ir.word(State::RUNNING.0));
+        self.ir.set(cell, 0, running);
+        [opening, self.ir.plus(address, 1), self.ir.get(cell, 1)]
+    }
+
+    fn settle(&mut self, address: Value, value: Value) {
+        let (cell, settled) = (self.ir.node_at(address), self.ir.word(State::SETTLED.0));
+        self.ir.set(cell, 0, settled);
+        self.ir.set(cell, 1, value);
+    }
+
+    fn emit_evaluate(&mut self) {
+        let [address, state, link, frame] = self.hubs.evaluate.begin(&mut self.ir);
+        let opened = self.begin_evaluating([address, state, link]);
+        let caller = self.ir.value(self.ir.frame);
+        let chain = self.ir.join(address, caller);
+        self.push_frame(frame, link, chain);
+        self.hubs.open.jump(&mut self.ir, opened);
+    }
+
+    /// The suspension is updated by this frame, or else points to the one that is.
+    fn emit_evaluate_last(&mut self) {
+        let all @ [address, ..] = self.hubs.evaluate_last.begin(&mut self.ir);
+        let (opened, has_own) = (self.begin_evaluating(all), self.ir.block());
+        let frame = self.ir.current_frame();
+        let chain = self.ir.get(frame, 1);
+        let own = self.ir.upper(chain);
+        self.ir.jump_if(own, has_own);
+        let chain = self.ir.join(address, chain);
+        self.ir.set(frame, 1, chain);
+        self.hubs.open.jump(&mut self.ir, opened);
+
+        self.ir.go_on_in(has_own);
+        let own = self.tagged(Word::cell(0).tag(), own);
+        self.settle(address, own);
+        self.hubs.open.jump(&mut self.ir, opened);
+    }
+
+    fn emit_open(&mut self) {
+        let image = self.executable.image();
+        let suspended =
+            image.code().instructions.iter().filter_map(|instruction| match instruction {
+                Instruction::Suspend { procedure, .. } => Some(image.entry(*procedure)),
+                _ => None,
+            });
+        // Each with the number of its arguments that lie in the heap.
+        let mut openings: Vec<(Pc, usize)> = Vec::new();
+        let mut add = |entry, count| {
+            self.beginnings.contains_key(&entry).then(|| openings.push((entry, count)))?;
+            Some(OpeningId(openings.len() as u16))
+        };
+        for entry in suspended.collect::<BTreeSet<_>>() {
+            self.tables.lines[entry.line_index()].opening =
+                add(entry, usize::MAX).unwrap_or_default();
+        }
+        for (symbol, entry) in image.symbols().entries() {
+            let captured = image.symbols()[symbol].arity as Slot;
+            let opening = add(entry, captured.into()).unwrap_or_default();
+            self.tables.closures[symbol.index()] = Closure { opening, captured };
+        }
+
+        let [opening, source, first] = self.hubs.open.begin(&mut self.ir);
+        let blocks: Vec<_> = (0..=openings.len()).map(|_| self.ir.block()).collect();
+        self.ir.jump_by(opening, &blocks);
+        self.ir.go_on_in(blocks[0]);
+        self.ir.builder.ins().trap(TrapCode::unwrap_user(1));
+        for (&block, (entry, count)) in blocks[1..].iter().zip(openings) {
+            self.ir.go_on_in(block);
+            let (node, live) = (self.ir.node_at(source), self.live(entry));
+            let in_heap =
+                each(live).map(|slot| usize::from(slot) - HEADER).filter(|&index| index < count);
+            let word = |index| {
+                (
+                    (HEADER + index) as Slot,
+                    if index == 0 { first } else { self.ir.get(node, index) },
+                )
+            };
+            let arguments = in_heap.map(word).collect();
+            self.enter(entry, arguments);
+        }
+    }
+
+    fn emit_leave(&mut self) {
+        let [value] = self.hubs.leave.begin(&mut self.ir);
+        let (exit, updated, frame) =
+            (self.ir.cold_block(), self.ir.block(), self.ir.current_frame());
+        let [link, chain] = [0, 1].map(|index| self.ir.get(frame, index));
+        let (cell, caller) = (self.ir.upper(chain), self.ir.lower(chain));
+        let is_frozen = self.ir.is_below(caller, Field::FROZEN);
+        self.ir.jump_if(is_frozen, exit);
+        self.ir.jump_unless(cell, updated);
+        let is_old = self.ir.is_below(cell, Field::BOUNDARY);
+        self.ir.jump_if(is_old, exit);
+        self.settle(cell, value);
+        self.ir.jump(updated, &[]);
+
+        self.ir.go_on_in(updated);
+        self.ir.assign(self.ir.frame, caller);
+        let slot = self.ir.lower(link);
+        let slot = self.ir.shifted_down(slot, Link::RESULT_SHIFT);
+        let place = self.ir.builder.ins().iadd(caller, slot);
+        let place = self.ir.frame_at(place);
+        self.ir.set(place, 0, value);
+        let target = [self.door(link, offset_of!(Doors, landing)), self.ir.upper(link)];
+        self.hubs.land.jump(&mut self.ir, target);
+
+        self.ir.go_on_in(exit);
+        self.ir.write(self.ir.machine, Field::OPERAND, value);
+        let pc = self.ir.upper(link);
+        self.hubs.exit(&mut self.ir, Exit::Leave, pc);
+    }
+}

@@ -1,0 +1,131 @@
+//! Some procedures, compiled as one function. Calls among them are then jumps, with the arguments in
+//! registers, and the processor's stack never grows.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, PoisonError};
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, isa};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+
+use super::emitter::Emitter;
+use crate::machine::Executable;
+use crate::memory::{Entry, IS_CHECKED, MachineCode};
+use crate::word::Pc;
+
+pub struct Region {
+    code: MachineCode,
+    /// The code has their addresses.
+    tables: Tables,
+    landing_count: usize,
+    procedures: BTreeSet<Pc>,
+}
+
+pub(super) struct Tables {
+    pub lines: Box<[Doors]>,
+    /// By symbol.
+    pub closures: Box<[Closure]>,
+}
+
+/// A place where native code goes on with a line, whose slots are all in the frame.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct LandingId(pub u16);
+
+/// A place where it begins a procedure with arguments from the heap. Zero stands for none.
+#[derive(Clone, Copy, Default)]
+pub(super) struct OpeningId(pub u16);
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(super) struct Doors {
+    pub landing: LandingId,
+    /// For a suspension.
+    pub opening: OpeningId,
+    /// With it, a shift turns a [`Pc`] into an offset in this table.
+    padding: u16,
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub(super) struct Closure {
+    pub opening: OpeningId,
+    pub captured: u16,
+}
+
+/// Why native code has stopped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// The threaded loop is to run the line.
+    Line,
+    /// It is to return the machine's operand from the current frame.
+    Leave,
+    NoFuel,
+}
+
+impl LandingId {
+    pub const NONE: Self = Self(0);
+}
+
+impl Doors {
+    pub const SHIFT: u32 = (Pc::LINE_BYTES / size_of::<Self>()).ilog2();
+    const _FITS: () = assert!(size_of::<Self>() << Self::SHIFT == Pc::LINE_BYTES);
+}
+
+impl Exit {
+    pub fn of(code: u64) -> Self {
+        [Self::Line, Self::Leave]
+            .into_iter()
+            .find(|&own| own as u64 == code)
+            .unwrap_or(Self::NoFuel)
+    }
+}
+
+impl Region {
+    /// The one that another machine of the search has compiled, if that will do. Nothing where
+    /// memory cannot be made executable.
+    pub(super) fn covering(executable: &Executable, procedures: BTreeSet<Pc>) -> Option<Arc<Self>> {
+        let mut latest = executable.latest_region.lock().unwrap_or_else(PoisonError::into_inner);
+        if latest.as_ref().is_none_or(|own| !own.procedures.is_superset(&procedures)) {
+            *latest = Self::compile(executable, procedures).map(Arc::new);
+        }
+        latest.clone()
+    }
+
+    fn compile(executable: &Executable, procedures: BTreeSet<Pc>) -> Option<Self> {
+        let mut flags = settings::builder();
+        flags.set("opt_level", "speed").ok()?;
+        flags.set("enable_verifier", &IS_CHECKED.to_string()).ok()?;
+        let isa = isa::lookup_by_name("x86_64").ok()?.finish(settings::Flags::new(flags)).ok()?;
+        let mut tables = Tables {
+            lines: vec![Doors::default(); executable.lines.len()].into(),
+            closures: vec![Closure::default(); executable.image().symbols().len()].into(),
+        };
+        let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+        let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
+        let landing_count = Emitter::emit(&mut builder, executable, &procedures, &mut tables);
+        builder.seal_all_blocks();
+        builder.finalize(isa.frontend_config());
+        let compiled = context.compile(&*isa, &mut ControlPlane::default());
+        debug_assert!(compiled.is_ok(), "{compiled:?}");
+        let code = MachineCode::new(compiled.ok()?.code_buffer())?;
+        Some(Self { code, tables, landing_count, procedures })
+    }
+
+    pub(super) fn entry(&self) -> Entry {
+        self.code.entry()
+    }
+
+    pub(super) fn landing(&self, pc: Pc) -> LandingId {
+        self.tables.lines[pc.line_index()].landing
+    }
+
+    /// [`LandingId::NONE`] counts as one.
+    pub(super) fn landing_count(&self) -> usize {
+        self.landing_count
+    }
+
+    pub(super) fn procedures(&self) -> &BTreeSet<Pc> {
+        &self.procedures
+    }
+}
