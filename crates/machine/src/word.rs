@@ -308,7 +308,7 @@ impl Moment {
 }
 
 /// A line of the code, as an offset in bytes into the lines of the inner loop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[repr(transparent)]
 pub struct Pc(pub u32);
 

@@ -28,7 +28,7 @@ pub struct Frames {
 }
 
 /// The first word of a frame: the line to return to, the slot for the result, and some flags.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Link(pub Word);
 
 /// The second word of a frame.

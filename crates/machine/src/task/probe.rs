@@ -8,8 +8,10 @@ use crate::fault::{Halt, Outcome};
 use crate::image::{HEADER, Special};
 use crate::word::Word;
 
-/// An accumulator is evaluated after this many rounds of its loop.
+/// An accumulator is evaluated after this many rounds of its loop. Where that has worked it takes
+/// fewer, so that its suspensions are still in the processor's first cache.
 const ROUNDS: u32 = 4096;
+const LATER_ROUNDS: u32 = 256;
 const MOST_DOUBLINGS: u8 = 14;
 
 task! {
@@ -181,7 +183,12 @@ impl Task for SpeculationEnded {
         if !has_value {
             context.control.pay_for_probe(probe, false);
         }
-        context.record(self.site, probe.ending, has_value, ROUNDS);
+        context.record(
+            self.site,
+            probe.ending,
+            has_value,
+            if has_value { LATER_ROUNDS } else { ROUNDS },
+        );
         Ok(())
     }
 }

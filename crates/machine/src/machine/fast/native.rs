@@ -7,6 +7,7 @@
 //! | module | its job |
 //! |---|---|
 //! | `heat` | which procedures are worth compiling, and when |
+//! | `guesses` | where their returns and evaluations mostly lead |
 //! | `region` | the compiled procedures, and their tables |
 //! | `ir` | words, frames and the heap in Cranelift's terms |
 //! | `emitter` | the walk over a procedure, with its slots in registers |
@@ -15,6 +16,7 @@
 
 mod calls;
 mod emitter;
+mod guesses;
 mod heat;
 mod hubs;
 mod ir;
@@ -96,10 +98,10 @@ pub(in crate::machine) fn review(machine: &mut Machine) {
     let wanted = match mode {
         Native::Off => None,
         Native::AtOnce => tier.heat.everything(executable),
-        Native::WhenHot => tier.heat.sample(executable, machine.control.frames.pc),
+        Native::WhenHot => tier.heat.sample(executable, &machine.control.frames),
     };
     if let Some(procedures) = wanted {
-        let Some(region) = Region::covering(executable, procedures) else {
+        let Some(region) = Region::covering(executable, procedures, &tier.heat.samples) else {
             machine.control.options.native = Native::Off;
             return;
         };

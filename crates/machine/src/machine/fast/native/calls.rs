@@ -67,7 +67,7 @@ impl Emitter<'_, '_> {
         self.push_frame(frame, link, caller);
     }
 
-    pub(super) fn push_frame(&mut self, frame: Value, link: Value, chain: Value) {
+    fn push_frame(&mut self, frame: Value, link: Value, chain: Value) {
         let header = self.ir.frame_at(frame);
         self.ir.set(header, 0, link);
         self.ir.set(header, 1, chain);
@@ -122,7 +122,7 @@ impl Emitter<'_, '_> {
             } else {
                 let caller = self.ir.value(self.ir.frame);
                 let frame = self.ir.plus(caller, line.extent.into());
-                self.hubs.evaluate.jump(&mut self.ir, [address, state, link, frame]);
+                self.evaluate(slot, [address, state, link, frame]);
             }
         }
         self.ir.go_on_in(settled);
@@ -131,6 +131,38 @@ impl Emitter<'_, '_> {
         self.set(slot, value);
         self.save(bit(slot) & !known.unsaved);
         self.ir.jump(self.head, &[]);
+    }
+
+    /// With the arguments of [`Hubs::evaluate`](super::hubs::Hubs::evaluate).
+    fn evaluate(&mut self, slot: Slot, all @ [address, state, link, frame]: [Value; 4]) {
+        let guesses = self.guesses.suspensions.get(&Link::restarting(self.line.pc, slot));
+        let unguessed = self.ir.block();
+        for guess in guesses.cloned().unwrap_or_default() {
+            let (is_right, next) = (self.ir.equals(state, guess.0.0), self.ir.block());
+            self.ir.jump_unless(is_right, next);
+            let is_old = self.ir.is_below(address, Field::BOUNDARY);
+            self.ir.jump_if(is_old, unguessed);
+            let (source, first) = self.mark_running(address);
+            self.push_evaluation(address, link, frame);
+            self.open(guess.entry(), (source, usize::MAX), first);
+            self.ir.go_on_in(next);
+        }
+        self.ir.jump(unguessed, &[]);
+        self.ir.go_on_in(unguessed);
+        self.hubs.evaluate.jump(&mut self.ir, all);
+    }
+
+    /// Gives the address of the cell's arguments, and the first of them.
+    pub(super) fn mark_running(&mut self, address: Value) -> (Value, Value) {
+        let (cell, running) = (self.ir.node_at(address), self.ir.word(State::RUNNING.0));
+        self.ir.set(cell, 0, running);
+        (self.ir.plus(address, 1), self.ir.get(cell, 1))
+    }
+
+    pub(super) fn push_evaluation(&mut self, address: Value, link: Value, frame: Value) {
+        let caller = self.ir.value(self.ir.frame);
+        let chain = self.ir.join(address, caller);
+        self.push_frame(frame, link, chain);
     }
 
     fn leave(&mut self, value: Value) {

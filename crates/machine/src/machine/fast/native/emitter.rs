@@ -15,10 +15,13 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, Value};
 use cranelift_frontend::{FunctionBuilder, Variable};
 
-use super::hubs::Hubs;
+use super::guesses::Guesses;
+use super::heat::Samples;
+use super::hubs::{Hub, Hubs};
 use super::ir::Ir;
 use super::region::{Exit, LandingId, Tables};
 use super::values::operands;
+use crate::control::Link;
 use crate::image::Slot;
 use crate::machine::Executable;
 use crate::machine::fast::line::Line;
@@ -57,6 +60,7 @@ pub(super) struct Emitter<'a, 'f> {
     pub ir: Ir<'a, 'f>,
     pub executable: &'a Executable,
     pub tables: &'a mut Tables,
+    pub guesses: Guesses,
     pub hubs: Hubs,
     pub known: Known,
     pub line: Line,
@@ -75,7 +79,7 @@ pub(super) fn bit(slot: Slot) -> Slots {
     1 << slot
 }
 
-pub(super) fn each(slots: Slots) -> impl Iterator<Item = Slot> {
+pub(super) fn each(slots: Slots) -> impl Iterator<Item = Slot> + Clone {
     (0..Slots::BITS as Slot).filter(move |&slot| slots & bit(slot) != 0)
 }
 
@@ -97,10 +101,9 @@ impl<'a, 'f> Emitter<'a, 'f> {
         builder: &'a mut FunctionBuilder<'f>,
         executable: &'a Executable,
         procedures: &BTreeSet<Pc>,
+        samples: &Samples,
         tables: &'a mut Tables,
     ) -> usize {
-        let (mut ir, landing) = Ir::begin(builder);
-        let hubs = Hubs::new(&mut ir, landing);
         let fits = |entry: &&Pc| {
             let lines = executable.procedure(**entry).unwrap_or_default().iter();
             // The result of a line may be dead, and lie beyond its extent.
@@ -110,14 +113,19 @@ impl<'a, 'f> Emitter<'a, 'f> {
                 .chain(lines.map(|line| line.extent))
                 .all(|end| end <= Slots::BITS as Slot)
         };
+        let procedures: BTreeSet<_> = procedures.iter().filter(fits).copied().collect();
+        let guesses = Guesses::of(executable, &procedures, samples);
+        let (mut ir, landing) = Ir::begin(builder);
+        let hubs = Hubs::new(&mut ir, landing, &guesses);
         let mut emitter = Self {
+            guesses,
             executable,
             tables,
             hubs,
             known: Known::default(),
             line: executable.lines[0],
             head: ir.block(),
-            beginnings: procedures.iter().filter(fits).map(|&entry| (entry, ir.block())).collect(),
+            beginnings: procedures.iter().map(|&entry| (entry, ir.block())).collect(),
             awaited: BTreeSet::new(),
             registers: (0..Slots::BITS).map(|_| ir.builder.declare_var(I64)).collect(),
             edges: BTreeMap::new(),
@@ -125,12 +133,14 @@ impl<'a, 'f> Emitter<'a, 'f> {
             ir,
         };
         for (entry, block) in emitter.beginnings.clone() {
+            emitter.hubs.leave = Hub::new(&mut emitter.ir);
             emitter.begin(entry, block);
             emitter.in_order(entry).into_iter().for_each(|pc| emitter.emit_line(pc));
             // These go backwards, or fail.
             for (pc, edges) in std::mem::take(&mut emitter.edges) {
                 edges.into_iter().for_each(|edge| emitter.exit_along(edge, pc));
             }
+            emitter.emit_leave(entry);
         }
         emitter.emit_hubs()
     }
@@ -176,8 +186,11 @@ impl<'a, 'f> Emitter<'a, 'f> {
             return edges.into_iter().for_each(|edge| self.exit_along(edge, pc));
         };
         let live = self.live(pc);
+        let returns: Vec<_> = self.hubs.take_returns_to(pc);
+        let result = returns.first().map_or(0, |own| bit(own.0.result() as Slot));
+        let returned = Known { held: result, unsaved: result, ..Known::default() };
         let known =
-            edges.iter().map(|edge| edge.known).reduce(Known::meet).unwrap_or_default().only(live);
+            edges.iter().map(|edge| edge.known).reduce(Known::meet).unwrap_or(returned).only(live);
         self.head = self.ir.block();
         for edge in edges {
             self.follow(Edge { known: edge.known.only(live), ..edge });
@@ -186,6 +199,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         if is_awaited || (self.line.evaluates && operands & !known.values != 0) {
             self.land(known);
         }
+        returns.into_iter().for_each(|(link, hub)| self.land_with_result(link, hub, known));
         self.ir.builder.switch_to_block(self.head);
         self.known = known;
         self.operation();
@@ -199,7 +213,6 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.ir.builder.seal_block(self.head);
     }
 
-    /// Another tier may have come here by a way on which less is known.
     fn land(&mut self, known: Known) {
         let block = self.ir.block();
         self.tables.lines[self.line.pc.line_index()].landing =
@@ -207,6 +220,18 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.hubs.landings.push(block);
         self.ir.builder.switch_to_block(block);
         self.known = Known::default();
+        self.confirm(known);
+    }
+
+    fn land_with_result(&mut self, link: Link, hub: Hub<1>, known: Known) {
+        let [value] = hub.begin_early(&mut self.ir);
+        self.known = Known::default();
+        self.set(link.result() as Slot, value);
+        self.confirm(known);
+    }
+
+    /// The threaded loop may have come here by a way on which less is known.
+    fn confirm(&mut self, known: Known) {
         if known.values != 0 {
             let exit = self.detour(Detour::Exit);
             for slot in each(known.values) {

@@ -6,6 +6,9 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use acrwl_compile::{Instruction, Shape};
+use rustc_hash::FxHashMap;
+
+use crate::control::{Frames, Link};
 
 use crate::machine::Executable;
 use crate::word::Pc;
@@ -17,10 +20,13 @@ const LINES_OF_CALLEES: usize = 200;
 /// No limit can stop the compiler, so it must be done in a moment.
 const MOST_LINES: usize = 4000;
 
+/// By the first line of a procedure, and the link of its frame.
+pub(super) type Samples = FxHashMap<(Pc, Link), usize>;
+
 #[derive(Default)]
 pub(super) struct Heat {
-    /// By the first line of a procedure that is not compiled.
-    samples: BTreeMap<Pc, usize>,
+    pub samples: Samples,
+    /// Of those in procedures that are not compiled, since the last time that any were.
     total: usize,
     /// The total at which compiling is next considered.
     due: usize,
@@ -29,16 +35,19 @@ pub(super) struct Heat {
 
 impl Heat {
     /// The procedures to compile, if the time has come.
-    pub fn sample(&mut self, executable: &Executable, pc: Pc) -> Option<BTreeSet<Pc>> {
+    pub fn sample(&mut self, executable: &Executable, frames: &Frames) -> Option<BTreeSet<Pc>> {
+        let pc = frames.pc;
         if executable.procedure(pc).is_none() || self.compiled.contains(&pc) {
             return None;
         }
-        *self.samples.entry(pc).or_default() += 1;
+        *self.samples.entry((pc, frames.header(frames.current).0)).or_default() += 1;
         self.total += 1;
         if self.total < self.due.max(FEWEST_SAMPLES) {
             return None;
         }
-        let mut hottest: Vec<_> = self.samples.iter().map(|(&pc, &count)| (count, pc)).collect();
+        let mut counts: BTreeMap<Pc, usize> = BTreeMap::new();
+        self.samples.iter().for_each(|(&(pc, _), count)| *counts.entry(pc).or_default() += count);
+        let mut hottest: Vec<_> = counts.into_iter().map(|(pc, count)| (count, pc)).collect();
         hottest.sort_unstable_by(|first, second| second.cmp(first));
         let mut wanted = Selection { executable, procedures: BTreeSet::new(), lines: 0 };
         wanted
@@ -59,7 +68,7 @@ impl Heat {
     }
 
     pub fn begin_anew(&mut self, compiled: &BTreeSet<Pc>) {
-        *self = Self { compiled: compiled.clone(), ..Self::default() };
+        (self.compiled, self.total, self.due) = (compiled.clone(), 0, 0);
     }
 }
 

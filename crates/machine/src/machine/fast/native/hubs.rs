@@ -1,14 +1,14 @@
 //! The code that all procedures of a region share. Links and cells name lines, as they do for the
 //! threaded loop, so each hub looks its target up in a table.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::mem::offset_of;
 
-use acrwl_compile::Instruction;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, TrapCode, Value};
 
 use super::emitter::{Emitter, each};
+use super::guesses::Guesses;
 use super::ir::{Field, Ir};
 use super::region::{Closure, Doors, Exit, OpeningId};
 use crate::control::Link;
@@ -20,8 +20,14 @@ use crate::word::{Pc, State, Word};
 pub(super) struct Hub<const N: usize>(Block);
 
 pub(super) struct Hubs {
-    /// For the value.
+    /// For the value. Each procedure has its own, with its guesses.
     pub leave: Hub<1>,
+    /// For the value, in the caller's frame: by the word of a link that has been guessed.
+    returns: BTreeMap<u64, Hub<1>>,
+    /// Those of them that have no code yet.
+    unwritten: BTreeMap<u64, Hub<1>>,
+    /// The same for any link, which comes first.
+    resume: Hub<2>,
     /// For the address of a cell that is not settled, its state, the link back, and the next frame.
     pub evaluate: Hub<4>,
     /// The same in place of the current call.
@@ -37,7 +43,7 @@ pub(super) struct Hubs {
 }
 
 impl<const N: usize> Hub<N> {
-    fn new(ir: &mut Ir) -> Self {
+    pub fn new(ir: &mut Ir) -> Self {
         let block = ir.block();
         (0..N).for_each(|_| _ = ir.builder.append_block_param(block, I64));
         Self(block)
@@ -48,15 +54,26 @@ impl<const N: usize> Hub<N> {
     }
 
     fn begin(self, ir: &mut Ir) -> [Value; N] {
-        ir.go_on_in(self.0);
+        ir.builder.seal_block(self.0);
+        self.begin_early(ir)
+    }
+
+    /// More jumps to it may follow.
+    pub fn begin_early(self, ir: &mut Ir) -> [Value; N] {
+        ir.builder.switch_to_block(self.0);
         std::array::from_fn(|index| ir.builder.block_params(self.0)[index])
     }
 }
 
 impl Hubs {
     /// Ends the first block of the function.
-    pub fn new(ir: &mut Ir, landing: Value) -> Self {
+    pub fn new(ir: &mut Ir, landing: Value, guesses: &Guesses) -> Self {
+        let links = guesses.returns.values().flatten();
+        let returns: BTreeMap<_, _> = links.map(|link| (link.0.0, Hub::new(ir))).collect();
         let hubs = Self {
+            unwritten: returns.clone(),
+            returns,
+            resume: Hub::new(ir),
             leave: Hub::new(ir),
             evaluate: Hub::new(ir),
             evaluate_last: Hub::new(ir),
@@ -68,6 +85,12 @@ impl Hubs {
         let pc = ir.read(ir.machine, Field::PC);
         hubs.land.jump(ir, [landing, pc]);
         hubs
+    }
+
+    pub fn take_returns_to(&mut self, pc: Pc) -> Vec<(Link, Hub<1>)> {
+        let [from, to] = [pc, pc.next()].map(|own| Link::to(own, 0).0.0);
+        let taken = self.unwritten.extract_if(from..to, |_, _| true);
+        taken.map(|(link, hub)| (Link(Word(link)), hub)).collect()
     }
 
     pub fn exit(&self, ir: &mut Ir, exit: Exit, pc: Value) {
@@ -82,7 +105,7 @@ impl Emitter<'_, '_> {
         self.emit_evaluate();
         self.emit_evaluate_last();
         self.emit_open();
-        self.emit_leave();
+        self.emit_resume();
 
         let (ir, hubs) = (&mut self.ir, &self.hubs);
         let [landing, pc] = hubs.land.begin(ir);
@@ -123,9 +146,8 @@ impl Emitter<'_, '_> {
         self.hubs.exit(&mut self.ir, Exit::Line, pc);
 
         self.ir.go_on_in(rest);
-        let (cell, running) = (self.ir.node_at(address), self.ir.word(State::RUNNING.0));
-        self.ir.set(cell, 0, running);
-        [opening, self.ir.plus(address, 1), self.ir.get(cell, 1)]
+        let (source, first) = self.mark_running(address);
+        [opening, source, first]
     }
 
     fn settle(&mut self, address: Value, value: Value) {
@@ -137,9 +159,7 @@ impl Emitter<'_, '_> {
     fn emit_evaluate(&mut self) {
         let [address, state, link, frame] = self.hubs.evaluate.begin(&mut self.ir);
         let opened = self.begin_evaluating([address, state, link]);
-        let caller = self.ir.value(self.ir.frame);
-        let chain = self.ir.join(address, caller);
-        self.push_frame(frame, link, chain);
+        self.push_evaluation(address, link, frame);
         self.hubs.open.jump(&mut self.ir, opened);
     }
 
@@ -163,18 +183,13 @@ impl Emitter<'_, '_> {
 
     fn emit_open(&mut self) {
         let image = self.executable.image();
-        let suspended =
-            image.code().instructions.iter().filter_map(|instruction| match instruction {
-                Instruction::Suspend { procedure, .. } => Some(image.entry(*procedure)),
-                _ => None,
-            });
         // Each with the number of its arguments that lie in the heap.
         let mut openings: Vec<(Pc, usize)> = Vec::new();
         let mut add = |entry, count| {
             self.beginnings.contains_key(&entry).then(|| openings.push((entry, count)))?;
             Some(OpeningId(openings.len() as u16))
         };
-        for entry in suspended.collect::<BTreeSet<_>>() {
+        for entry in self.guesses.states.keys().copied() {
             self.tables.lines[entry.line_index()].opening =
                 add(entry, usize::MAX).unwrap_or_default();
         }
@@ -191,21 +206,23 @@ impl Emitter<'_, '_> {
         self.ir.builder.ins().trap(TrapCode::unwrap_user(1));
         for (&block, (entry, count)) in blocks[1..].iter().zip(openings) {
             self.ir.go_on_in(block);
-            let (node, live) = (self.ir.node_at(source), self.live(entry));
-            let in_heap =
-                each(live).map(|slot| usize::from(slot) - HEADER).filter(|&index| index < count);
-            let word = |index| {
-                (
-                    (HEADER + index) as Slot,
-                    if index == 0 { first } else { self.ir.get(node, index) },
-                )
-            };
-            let arguments = in_heap.map(word).collect();
-            self.enter(entry, arguments);
+            self.open(entry, (source, count), first);
         }
     }
 
-    fn emit_leave(&mut self) {
+    /// Begins a procedure with so many arguments from the heap, and any others in the frame.
+    pub(super) fn open(&mut self, entry: Pc, (source, count): (Value, usize), first: Value) {
+        let (node, live) = (self.ir.node_at(source), self.live(entry));
+        let in_heap =
+            each(live).map(|slot| usize::from(slot) - HEADER).filter(|&index| index < count);
+        let word = |index| {
+            ((HEADER + index) as Slot, if index == 0 { first } else { self.ir.get(node, index) })
+        };
+        let arguments = in_heap.map(word).collect();
+        self.enter(entry, arguments);
+    }
+
+    pub(super) fn emit_leave(&mut self, entry: Pc) {
         let [value] = self.hubs.leave.begin(&mut self.ir);
         let (exit, updated, frame) =
             (self.ir.cold_block(), self.ir.block(), self.ir.current_frame());
@@ -221,17 +238,33 @@ impl Emitter<'_, '_> {
 
         self.ir.go_on_in(updated);
         self.ir.assign(self.ir.frame, caller);
-        let slot = self.ir.lower(link);
-        let slot = self.ir.shifted_down(slot, Link::RESULT_SHIFT);
-        let place = self.ir.builder.ins().iadd(caller, slot);
-        let place = self.ir.frame_at(place);
-        self.ir.set(place, 0, value);
-        let target = [self.door(link, offset_of!(Doors, landing)), self.ir.upper(link)];
-        self.hubs.land.jump(&mut self.ir, target);
+        for guess in self.guesses.returns.get(&entry).into_iter().flatten() {
+            let (is_right, next) = (self.ir.equals(link, guess.0.0), self.ir.block());
+            let known = self.hubs.returns[&guess.0.0].0;
+            self.ir.builder.ins().brif(is_right, known, &[value.into()], next, &[]);
+            self.ir.go_on_in(next);
+        }
+        self.hubs.resume.jump(&mut self.ir, [link, value]);
 
         self.ir.go_on_in(exit);
         self.ir.write(self.ir.machine, Field::OPERAND, value);
         let pc = self.ir.upper(link);
         self.hubs.exit(&mut self.ir, Exit::Leave, pc);
+    }
+
+    fn emit_resume(&mut self) {
+        for (link, hub) in std::mem::take(&mut self.hubs.unwritten) {
+            let [value] = hub.begin(&mut self.ir);
+            let link = self.ir.number(link);
+            self.hubs.resume.jump(&mut self.ir, [link, value]);
+        }
+        let [link, value] = self.hubs.resume.begin(&mut self.ir);
+        let (slot, frame) = (self.ir.lower(link), self.ir.value(self.ir.frame));
+        let slot = self.ir.shifted_down(slot, Link::RESULT_SHIFT);
+        let place = self.ir.builder.ins().iadd(frame, slot);
+        let place = self.ir.frame_at(place);
+        self.ir.set(place, 0, value);
+        let target = [self.door(link, offset_of!(Doors, landing)), self.ir.upper(link)];
+        self.hubs.land.jump(&mut self.ir, target);
     }
 }

@@ -10,6 +10,7 @@ use cranelift_codegen::{Context, isa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use super::emitter::Emitter;
+use super::heat::Samples;
 use crate::machine::Executable;
 use crate::memory::{Entry, IS_CHECKED, MachineCode};
 use crate::word::Pc;
@@ -30,10 +31,12 @@ pub(super) struct Tables {
 
 /// A place where native code goes on with a line, whose slots are all in the frame.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[repr(transparent)]
 pub(super) struct LandingId(pub u16);
 
 /// A place where it begins a procedure with arguments from the heap. Zero stands for none.
 #[derive(Clone, Copy, Default)]
+#[repr(transparent)]
 pub(super) struct OpeningId(pub u16);
 
 #[derive(Clone, Copy, Default)]
@@ -84,15 +87,23 @@ impl Exit {
 impl Region {
     /// The one that another machine of the search has compiled, if that will do. Nothing where
     /// memory cannot be made executable.
-    pub(super) fn covering(executable: &Executable, procedures: BTreeSet<Pc>) -> Option<Arc<Self>> {
+    pub(super) fn covering(
+        executable: &Executable,
+        procedures: BTreeSet<Pc>,
+        samples: &Samples,
+    ) -> Option<Arc<Self>> {
         let mut latest = executable.latest_region.lock().unwrap_or_else(PoisonError::into_inner);
         if latest.as_ref().is_none_or(|own| !own.procedures.is_superset(&procedures)) {
-            *latest = Self::compile(executable, procedures).map(Arc::new);
+            *latest = Self::compile(executable, procedures, samples).map(Arc::new);
         }
         latest.clone()
     }
 
-    fn compile(executable: &Executable, procedures: BTreeSet<Pc>) -> Option<Self> {
+    fn compile(
+        executable: &Executable,
+        procedures: BTreeSet<Pc>,
+        samples: &Samples,
+    ) -> Option<Self> {
         let mut flags = settings::builder();
         flags.set("opt_level", "speed").ok()?;
         flags.set("enable_verifier", &IS_CHECKED.to_string()).ok()?;
@@ -103,7 +114,8 @@ impl Region {
         };
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
-        let landing_count = Emitter::emit(&mut builder, executable, &procedures, &mut tables);
+        let landing_count =
+            Emitter::emit(&mut builder, executable, &procedures, samples, &mut tables);
         builder.seal_all_blocks();
         builder.finalize(isa.frontend_config());
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
