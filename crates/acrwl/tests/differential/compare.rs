@@ -1,6 +1,6 @@
 //! Holds the runs of one case against each other and against brute force.
 
-use crate::algebra::{Algebra, Attempt, Bindings, GaveUp, Value};
+use crate::algebra::{Algebra, Attempt, Bindings, GaveUp, Outermost, Value};
 use crate::brute_force::BruteForce;
 use crate::model::{Case, Expr, Kind};
 use crate::random::Random;
@@ -182,7 +182,8 @@ fn instances(
     else {
         return Ok(Vec::new());
     };
-    let terms = answer.values.iter().chain(constraints.into_iter().flatten());
+    let numbers = answer.comparisons.iter().flat_map(|own| &own.sum).map(|term| &term.1);
+    let terms = answer.values.iter().chain(constraints.into_iter().flatten()).chain(numbers);
     let unknowns: Vec<_> = terms.flat_map(Expr::free_variables).collect();
     let mut found = Vec::new();
     for _ in 0..if unknowns.is_empty() { 1 } else { INSTANCE_COUNT } {
@@ -217,6 +218,17 @@ fn meets_constraints(
 ) -> Attempt<bool> {
     for [left, right] in answer.disequalities.iter().flatten() {
         if algebra.instantiate(left, bindings)? == algebra.instantiate(right, bindings)? {
+            return Ok(false);
+        }
+    }
+    for comparison in &answer.comparisons {
+        let mut total = 0;
+        for (factor, term) in &comparison.sum {
+            let value = algebra.instantiate(term, bindings)?;
+            let Outermost::Int(number) = algebra.form(value).0 else { return Err(GaveUp) };
+            total += factor * number;
+        }
+        if !comparison.signs.contains(&total.signum()) {
             return Ok(false);
         }
     }

@@ -11,7 +11,18 @@ pub struct Reading {
     pub values: Vec<Expr>,
     /// `None` for a disequality between unknowns whose type nothing shows.
     pub disequalities: Vec<Option<[Expr; 2]>>,
+    pub comparisons: Vec<Comparison>,
 }
+
+/// A constraint on numbers: the sum has one of these signs.
+pub struct Comparison {
+    /// Each with its factor.
+    pub sum: Vec<(i64, Expr)>,
+    pub signs: &'static [i64],
+}
+
+const RELATIONS: [(&str, &[i64]); 6] =
+    [("==", &[0]), ("/=", &[-1, 1]), ("<=", &[-1, 0]), (">=", &[0, 1]), ("<", &[-1]), (">", &[1])];
 
 /// `None` if the line is ill-typed or malformed, or does not number its unknowns in order.
 pub fn read(case: &Case, line: &str) -> Option<Reading> {
@@ -28,12 +39,24 @@ pub fn read(case: &Case, line: &str) -> Option<Reading> {
         values[place] = Some(reader.term(variables[place].1)?);
         reader.eat(",");
     }
-    let mut disequalities = Vec::new();
-    while reader.eat(if disequalities.is_empty() { "<==" } else { "," }) {
-        disequalities.push(reader.disequality()?);
+    let (mut disequalities, mut comparisons, mut separator) = (Vec::new(), Vec::new(), "<==");
+    while reader.eat(std::mem::replace(&mut separator, ",")) {
+        let mut ahead = reader.clone();
+        match ahead.disequality().filter(|_| ahead.rest.is_empty() || ahead.rest.starts_with(',')) {
+            Some(sides) => {
+                disequalities.push(sides);
+                reader = ahead;
+            }
+            None => comparisons.push(reader.comparison()?),
+        }
     }
     let values = values.into_iter().collect::<Option<_>>()?;
-    reader.rest.is_empty().then(|| Reading { line: line.to_owned(), values, disequalities })
+    reader.rest.is_empty().then(|| Reading {
+        line: line.to_owned(),
+        values,
+        disequalities,
+        comparisons,
+    })
 }
 
 #[derive(Clone)]
@@ -63,7 +86,31 @@ impl Reader<'_> {
     }
 
     fn number(&mut self) -> Option<i64> {
-        self.word().parse().ok()
+        let sign = if self.eat("-") { -1 } else { 1 };
+        self.word().parse().ok().map(|digits: i64| sign * digits)
+    }
+
+    fn comparison(&mut self) -> Option<Comparison> {
+        let mut sum = self.sum(1)?;
+        let (_, signs) = RELATIONS.into_iter().find(|relation| self.eat(relation.0))?;
+        sum.extend(self.sum(-1)?);
+        Some(Comparison { sum, signs })
+    }
+
+    fn sum(&mut self, side: i64) -> Option<Vec<(i64, Expr)>> {
+        let mut sum = Vec::new();
+        loop {
+            let sign = match (self.eat("-"), sum.is_empty() || self.eat("+")) {
+                (true, _) => -side,
+                (false, true) => side,
+                (false, false) => return Some(sum),
+            };
+            let first = self.term(INT)?;
+            sum.push(match first.kind {
+                Kind::Int(factor) if self.eat("*") => (sign * factor, self.term(INT)?),
+                _ => (sign, first),
+            });
+        }
     }
 
     /// A disequality shows no type, so each is tried.

@@ -36,7 +36,7 @@ pub enum Ending {
     Exhausted,
     OutOfSteps,
     EnoughAnswers,
-    /// A run-time error, such as arithmetic on an unbound variable.
+    /// A run-time error, such as that of the calculus for arithmetic on an unbound variable.
     Error,
     /// The calculus does not cover the goal.
     Refused,

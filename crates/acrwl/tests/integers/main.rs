@@ -119,6 +119,7 @@ fn problems_have_the_solutions_that_brute_force_finds() {
         usual.clone(),
         usual.clone().search(Search::DepthFirst).no_optimize(),
         usual.clone().search(Search::BreadthFirst),
+        usual.clone().native_at_once(),
         usual.search(Search::DepthFirst).collect_always(),
     ];
     let mut solvable = 0;

@@ -22,6 +22,7 @@ const SHALLOW: usize = 6;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Panics,
+    DependsOnNativeCode,
     GivesAnIllTypedAnswer,
     RepeatsAnAnswer,
     GivesAWrongAnswer,
@@ -59,6 +60,13 @@ impl Judge<'_> {
     /// Runs the goal for as long as it takes to judge it.
     pub fn try_setup(&self, goal: &Goal, setup: Setup) -> (Run, Judgement) {
         let mut run = setup.run(goal, GLANCE, |_| false);
+        if setup.is_native {
+            let threaded = Setup { is_native: false, ..setup }.run(goal, GLANCE, |_| false);
+            if run.outcome() != threaded.outcome() {
+                let detail = format!("{:?} against {:?}", run.outcome(), threaded.outcome());
+                return (run, disagree(Fault::DependsOnNativeCode, &detail));
+            }
+        }
         let mut judgement = self.judge(&run, setup);
         if let Err(Disagreement { fault: Fault::DoesNotEnd | Fault::StarvesASolution, .. }) =
             judgement

@@ -14,6 +14,8 @@ pub struct Setup {
     pub search: Search,
     pub optimizes: bool,
     pub collects_always: bool,
+    /// With native code from the first step, where the others have none.
+    pub is_native: bool,
 }
 
 pub struct Run {
@@ -38,12 +40,18 @@ impl Setup {
     pub fn all() -> Vec<Self> {
         let searches = [Search::Fair, Search::DepthFirst, Search::BreadthFirst];
         let each = |(optimizes, collects_always)| {
-            searches.map(|search| Self { search, optimizes, collects_always })
+            searches.map(|search| Self { search, optimizes, collects_always, is_native: false })
         };
         let usual = [(true, false), (false, false)].into_iter().flat_map(each);
-        let collecting = [(Search::Fair, true), (Search::DepthFirst, false)]
-            .map(|(search, optimizes)| Self { search, optimizes, collects_always: true });
-        usual.chain(collecting).collect()
+        let collecting =
+            [(Search::Fair, true), (Search::DepthFirst, false)].map(|(search, optimizes)| Self {
+                search,
+                optimizes,
+                collects_always: true,
+                is_native: false,
+            });
+        let native = Self { is_native: true, ..each((true, false))[0] };
+        usual.chain([native]).chain(collecting).collect()
     }
 
     /// Whether it promises every answer, whatever loops beside it.
@@ -54,6 +62,7 @@ impl Setup {
     /// `is_enough` sees the answers so far, and may end the run.
     pub fn run(self, goal: &Goal, steps: u64, is_enough: impl Fn(&[Answer]) -> bool) -> Run {
         let mut options = Options::default().search(self.search).max_memory(MOST_MEMORY);
+        options = if self.is_native { options.native_at_once() } else { options.no_native() };
         if !self.optimizes {
             options = options.no_optimize();
         }
@@ -87,6 +96,13 @@ impl Setup {
     }
 }
 
+impl Run {
+    /// All that a user could see of it.
+    pub fn outcome(&self) -> (Vec<String>, &Ending, u64) {
+        (self.answers.iter().map(Answer::to_string).collect(), &self.ending, self.steps)
+    }
+}
+
 impl fmt::Display for Setup {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let search = match self.search {
@@ -95,9 +111,10 @@ impl fmt::Display for Setup {
             _ => "fair",
         };
         let plain = if self.optimizes { "" } else { " --no-optimize" };
+        let native = if self.is_native { ", native" } else { "" };
         write!(
             formatter,
-            "{search}{plain}{}",
+            "{search}{plain}{native}{}",
             if self.collects_always { ", collecting" } else { "" }
         )
     }

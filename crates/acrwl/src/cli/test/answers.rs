@@ -13,9 +13,11 @@ use crate::{Error, Goal, Options, Search, Stop};
 
 pub(super) const STEPS_FOR_NEVER: u64 = 1_000_000;
 /// The searches of a test with its cross-checks.
-pub(super) const MOST_RUNS: u32 = 6;
+pub(super) const MOST_RUNS: u32 = 7;
 /// A cross-check runs a test of no more steps under the other searches.
 const SMALL: u64 = 200_000;
+/// It runs one of no more steps with native code from the start.
+const MODERATE: u64 = 5_000_000;
 /// It runs one of no more steps with a collection at every opportunity.
 const TINY: u64 = 5_000;
 /// Under another search, the first answers must come among this many.
@@ -189,6 +191,15 @@ impl Case {
         if first.steps <= TINY || is_never {
             let run = self.search(&options.clone().collect_always().max_steps(2 * TINY))?;
             checks.push(("with a collection at every opportunity", self.judge(&run)));
+        }
+        if first.steps <= MODERATE {
+            let run = self.search(&options.clone().native_at_once())?;
+            let mut complaints = difference_in_order(&first.lines, &run.lines);
+            complaints.extend(
+                (run.steps != first.steps)
+                    .then(|| format!("{} steps in place of {}", run.steps, first.steps)),
+            );
+            checks.push(("with native code from the start", complaints));
         }
         if first.steps <= SMALL {
             checks.push(("without optimisation", self.unoptimised(options)?));
