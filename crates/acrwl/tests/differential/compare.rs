@@ -182,7 +182,7 @@ fn instances(
     else {
         return Ok(Vec::new());
     };
-    let numbers = answer.comparisons.iter().flat_map(|own| &own.sum).map(|term| &term.1);
+    let numbers = answer.comparisons.iter().flat_map(|own| &own.sum).map(|term| &term.number);
     let terms = answer.values.iter().chain(constraints.into_iter().flatten()).chain(numbers);
     let unknowns: Vec<_> = terms.flat_map(Expr::free_variables).collect();
     let mut found = Vec::new();
@@ -223,10 +223,11 @@ fn meets_constraints(
     }
     for comparison in &answer.comparisons {
         let mut total = 0;
-        for (factor, term) in &comparison.sum {
-            let value = algebra.instantiate(term, bindings)?;
+        for term in &comparison.sum {
+            let value = algebra.instantiate(&term.number, bindings)?;
             let Outermost::Int(number) = algebra.form(value).0 else { return Err(GaveUp) };
-            total += factor * number;
+            total +=
+                term.factor * term.modulus.map_or(number, |modulus| number.rem_euclid(modulus));
         }
         if !comparison.signs.contains(&total.signum()) {
             return Ok(false);

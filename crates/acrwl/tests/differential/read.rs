@@ -16,9 +16,15 @@ pub struct Reading {
 
 /// A constraint on numbers: the sum has one of these signs.
 pub struct Comparison {
-    /// Each with its factor.
-    pub sum: Vec<(i64, Expr)>,
+    pub sum: Vec<Summand>,
     pub signs: &'static [i64],
+}
+
+/// `factor * mod(number, modulus)`
+pub struct Summand {
+    pub factor: i64,
+    pub number: Expr,
+    pub modulus: Option<i64>,
 }
 
 const RELATIONS: [(&str, &[i64]); 6] =
@@ -97,7 +103,7 @@ impl Reader<'_> {
         Some(Comparison { sum, signs })
     }
 
-    fn sum(&mut self, side: i64) -> Option<Vec<(i64, Expr)>> {
+    fn sum(&mut self, side: i64) -> Option<Vec<Summand>> {
         let mut sum = Vec::new();
         loop {
             let sign = match (self.eat("-"), sum.is_empty() || self.eat("+")) {
@@ -105,11 +111,17 @@ impl Reader<'_> {
                 (false, true) => side,
                 (false, false) => return Some(sum),
             };
+            let is_remainder = self.eat("mod(");
             let first = self.term(INT)?;
-            sum.push(match first.kind {
+            let (factor, number) = match first.kind {
                 Kind::Int(factor) if self.eat("*") => (sign * factor, self.term(INT)?),
                 _ => (sign, first),
-            });
+            };
+            let modulus = match is_remainder {
+                true => Some(self.expect(",").and(self.number()).filter(|_| self.eat(")"))?),
+                false => None,
+            };
+            sum.push(Summand { factor, number, modulus });
         }
     }
 
