@@ -14,7 +14,7 @@ use crate::machine::Executable;
 use crate::word::Pc;
 
 const FEWEST_SAMPLES: usize = 512;
-const SAMPLES_PER_LINE: usize = 8;
+const SAMPLES_PER_LINE: usize = 3;
 /// Samples can fall in step with a loop, and miss what it calls. So this much of that is added.
 const LINES_OF_CALLEES: usize = 200;
 /// No limit can stop the compiler, so it must be done in a moment.
