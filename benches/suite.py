@@ -72,12 +72,24 @@ class Suite:
         return rows
 
     def search(self):
-        def both(job):
-            return job, dataclasses.replace(job, command=[*job.command, "--search", "dfs"])
+        return self.with_and_without(["--search", "dfs"], "queens permsort half choose litter nrev tak sieve")
 
-        peers = self.peers()
-        names = ["queens", "permsort", "half", "choose", "litter", "nrev", "tak", "sieve"]
-        return {name: both(peers[name]["acrwl"]) for name in names}
+    def native(self):
+        return self.with_and_without(["--no-native"], "nrev takNat tak sieve pipeline queens permsort zebra")
+
+    def with_and_without(self, flags, names):
+        jobs = {name: self.peers()[name]["acrwl"] for name in names.split()}
+        return {name: (job, dataclasses.replace(job, command=[*job.command, *flags])) for name, job in jobs.items()}
+
+    def integers(self):
+        program = self.scratch / "integers"
+
+        def prepare():
+            subprocess.run(["gplc", "--no-top-level", "-o", program, PROGRAMS / "integers.pl"], check=True)
+
+        return {name: (Job(expected=expected, **self.solve(f"{name}({size})", "integers.acrwl")),
+                       Job([program, name, size], expected, r"(\d+)", prepare=prepare))
+                for name, size, expected in [("placements", 12, 14200), ("squares", 4, 7040), ("shortestRuler", 9, 44)]}
 
     def scaling(self):
         def call(function, expected=lambda n: n):

@@ -11,6 +11,7 @@ mod library_api;
 mod lsp;
 #[cfg(unix)]
 mod manual;
+mod native;
 mod planning;
 mod plans;
 mod problem_codes;

@@ -68,9 +68,27 @@ impl PostGlobal {
         if !self.has_aimed && defers_to_cost(context, Self { has_aimed: true, ..self }) {
             return Ok(());
         }
+        let is_postponed = self.may_wait_for_cost(context)?;
         context.give_boolean(true)?;
+        if is_postponed {
+            return Ok(());
+        }
         let next = RequireValues { value: self.first, fault: Fault::UnboundedLabel };
         label_numbers(context, &[self.first], Aim::InOrder, next)
+    }
+
+    /// In `minimize(last(model))` the cost is known only after the model, and until then nothing
+    /// could be pruned. The optimum gives the numbers their values in the end.
+    fn may_wait_for_cost(self, context: &mut Context) -> Outcome<bool> {
+        let cost = context.optimum().and_then(|own| own.cost);
+        if !cost.is_some_and(|[cost, _]| cost.is_cell() && context.store.is_running(cost)) {
+            return Ok(false);
+        }
+        let numbers = items(context.store, self.first)?;
+        settling(context, |context, pending| {
+            let sums = sums_of(context, pending, &numbers)?;
+            Ok(sums.iter().all(|sum| context.store.solver().bounds(sum).is_finite()))
+        })
     }
 }
 
