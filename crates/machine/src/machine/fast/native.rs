@@ -11,7 +11,7 @@
 //! | `region` | the compiled procedures, and their tables |
 //! | `ir` | words, frames and the heap in Cranelift's terms |
 //! | `emitter` | the walk over a procedure, with its slots in registers |
-//! | `values`, `calls` | each operation, as in the modules of the same names above |
+//! | `operations`, `values`, `calls`, `search` | each operation, as in the modules of the same names above |
 //! | `hubs` | the code that all procedures share, for jumps whose targets are data |
 
 mod calls;
@@ -20,7 +20,9 @@ mod guesses;
 mod heat;
 mod hubs;
 mod ir;
+mod operations;
 mod region;
+mod search;
 mod values;
 
 use std::sync::Arc;

@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::emitter::each;
 use super::heat::Samples;
-use super::values::operands;
+use super::operations::operands;
 use crate::control::Link;
 use crate::image::slot;
 use crate::machine::Executable;
