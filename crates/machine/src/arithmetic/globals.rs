@@ -80,8 +80,9 @@ impl PostGlobal {
     /// In `minimize(last(model))` the cost is known only after the model, and until then nothing
     /// could be pruned. The optimum gives the numbers their values in the end.
     fn may_wait_for_cost(self, context: &mut Context) -> Outcome<bool> {
-        let cost = context.optimum().and_then(|own| own.cost);
-        if !cost.is_some_and(|[cost, _]| cost.is_cell() && context.store.is_running(cost)) {
+        // An optimum without conditions is never shown its cost.
+        let Some(cost) = context.optimum().map(|own| own.cost) else { return Ok(false) };
+        if cost.is_some_and(|[cost, _]| !context.store.is_running(cost)) {
             return Ok(false);
         }
         let numbers = items(context.store, self.first)?;
