@@ -28,11 +28,10 @@ const THOROUGH_PROGRAMS: u64 = 50;
 
 #[test]
 fn all_solvers_agree_on_generated_cases() {
-    let setting =
-        |name, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
-    let (first, case_count) = (setting("ACRWL_SEED", 0), setting("ACRWL_CASES", 1000));
-    let most_reports = setting("ACRWL_REPORTS", 3);
-    let is_verbose = setting("ACRWL_VERBOSE", 0) > 0;
+    let (first, case_count) =
+        (random::setting("ACRWL_SEED", 0), random::setting("ACRWL_CASES", 1000));
+    let most_reports = random::setting("ACRWL_REPORTS", 3);
+    let is_verbose = random::setting("ACRWL_VERBOSE", 0) > 0;
     let mut tally = Tally::default();
     let mut reports = 0;
     for seed in (first..).take((case_count as usize).div_ceil(GOALS_PER_PROGRAM)) {

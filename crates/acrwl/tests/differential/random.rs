@@ -17,3 +17,8 @@ impl Random {
         (!items.is_empty()).then(|| items[self.below(items.len())])
     }
 }
+
+/// A number from the environment, such as the first seed.
+pub fn setting(name: &str, usual: u64) -> u64 {
+    std::env::var(name).map_or(usual, |text| text.parse().expect(name))
+}

@@ -105,14 +105,9 @@ impl Trial<'_> {
     }
 }
 
-fn number_from_environment(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-
 #[test]
 fn problems_have_the_solutions_that_brute_force_finds() {
-    let (first, count) =
-        (number_from_environment("ACRWL_SEED", 0), number_from_environment("ACRWL_CASES", 400));
+    let (first, count) = (random::setting("ACRWL_SEED", 0), random::setting("ACRWL_CASES", 400));
     let program = Program::from_source("integers.acrwl", LIBRARY).unwrap();
     let usual = Options::default().max_steps(2_000_000_000);
     let setups = [

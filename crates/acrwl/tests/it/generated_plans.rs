@@ -155,13 +155,10 @@ impl Generator {
     }
 }
 
-fn setting(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-
 #[test]
 fn plan_agrees_with_search() {
-    let (first, count) = (setting("ACRWL_SEED", 0), setting("ACRWL_RULE_SETS", 60));
+    let (first, count) =
+        (crate::random::setting("ACRWL_SEED", 0), crate::random::setting("ACRWL_RULE_SETS", 60));
     let (mut long, mut none) = (0, 0);
     for seed in first..first + count {
         let mut random = Random(seed);

@@ -56,10 +56,10 @@ fn the_machine_agrees_with_the_reference() {
 }
 
 fn try_generated_cases() {
-    let setting =
-        |name, usual: u64| std::env::var(name).map_or(usual, |text| text.parse().expect(name));
-    let (first, case_count) = (setting("ACRWL_SEED", 0), setting("ACRWL_CASES", 600));
-    let (most_reports, is_verbose) = (setting("ACRWL_REPORTS", 3), setting("ACRWL_VERBOSE", 0) > 0);
+    let (first, case_count) =
+        (random::setting("ACRWL_SEED", 0), random::setting("ACRWL_CASES", 600));
+    let (most_reports, is_verbose) =
+        (random::setting("ACRWL_REPORTS", 3), random::setting("ACRWL_VERBOSE", 0) > 0);
     let features = Feature::all_but(&std::env::var("ACRWL_WITHOUT").unwrap_or_default());
     let general: Vec<_> = library::general().into_iter().map(Rc::new).collect();
     let library = [library::general(), library::special()].concat();
