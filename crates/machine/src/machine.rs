@@ -81,6 +81,10 @@ impl Machine {
                 Some(observer) => observer.advance(self),
             }
             if self.control.budget.fuel <= 0 {
+                // An observer takes single steps, so nothing is worth compiling for it.
+                if observer.is_none() {
+                    self.review_native_code();
+                }
                 return self.end_slice(&image);
             }
             if self.store.heap.top > self.store.heap.limit && !self.make_room() {
@@ -117,7 +121,6 @@ impl Machine {
     }
 
     fn end_slice(&mut self, image: &Image) -> Signal {
-        self.review_native_code();
         let steps = self.control.budget.refuel();
         self.control.frames.reserve();
         if self.collector.is_due(&self.store, &self.control) && !self.make_room() {
