@@ -94,10 +94,11 @@ impl Turns {
             self.record = (self.number + 1, depth.min(u32::MAX / 2));
         }
         if depth > self.creep.depth {
+            self.creep.depth = depth;
             // Turns that come close together count as one.
-            let count = self.creep.count + u32::from(self.number >= 2 * self.creep.latest);
-            let latest = if count > self.creep.count { self.number + 1 } else { self.creep.latest };
-            self.creep = Creep { depth, latest, count };
+            if self.number >= 2 * self.creep.latest {
+                (self.creep.latest, self.creep.count) = (self.number + 1, self.creep.count + 1);
+            }
         }
         if choices.len() <= USUAL_HEIGHT || is_bounded(control.frames.image(), choices) {
             self.base_memory = depth_first.memory();

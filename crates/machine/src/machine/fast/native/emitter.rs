@@ -186,7 +186,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             return edges.into_iter().for_each(|edge| self.exit_along(edge, pc));
         };
         let live = self.live(pc);
-        let returns: Vec<_> = self.hubs.take_returns_to(pc);
+        let returns = self.hubs.returns_to(pc);
         let result = returns.first().map_or(0, |own| bit(own.0.result() as Slot));
         let returned = Known { held: result, unsaved: result, ..Known::default() };
         let known =

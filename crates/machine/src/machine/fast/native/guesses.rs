@@ -1,5 +1,5 @@
 //! Where a return or the evaluation of a suspension is likely to lead. Native code tests for those
-//! few first, since a test and a jump take half the time of a look into a table.
+//! few first, since a test and a jump are quicker than a jump through a table.
 //!
 //! A sample is a procedure that begins, with the link of its frame. So it tells where the procedure
 //! returns to, and if the link restarts a line, what that line evaluates.
@@ -48,22 +48,19 @@ impl Guesses {
             for line in executable.procedure(entry).unwrap_or_default() {
                 let restarts = each(operands(&line.op).unwrap_or(0))
                     .map(|own| (entry, Link::restarting(line.pc, own)));
-                let (suggested, callee) =
-                    (guesses.states.contains_key(&entry), image.instruction(line.pc));
                 links.extend(restarts.clone().map(|own| own.1));
-                if let Some(&Instruction::Call { to: Some(to), procedure, .. }) = callee {
-                    samples
-                        .entry((image.entry(procedure), Link::to(line.pc.next(), slot(to))))
-                        .or_default();
+                match image.instruction(line.pc) {
+                    Some(&Instruction::Call { to: Some(to), procedure, .. }) => {
+                        let link = Link::to(line.pc.next(), slot(to));
+                        links.insert(link);
+                        samples.entry((image.entry(procedure), link)).or_default();
+                    }
+                    Some(&Instruction::Apply { to: Some(to), .. }) => {
+                        links.insert(Link::to(line.pc.next(), slot(to)));
+                    }
+                    _ => {}
                 }
-                if let Some(
-                    &(Instruction::Call { to: Some(to), .. }
-                    | Instruction::Apply { to: Some(to), .. }),
-                ) = callee
-                {
-                    links.insert(Link::to(line.pc.next(), slot(to)));
-                }
-                if suggested && line.pc == entry {
+                if line.pc == entry && guesses.states.contains_key(&entry) {
                     restarts.for_each(|pair| _ = samples.entry(pair).or_default());
                 }
             }

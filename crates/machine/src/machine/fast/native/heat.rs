@@ -9,7 +9,6 @@ use acrwl_compile::{Instruction, Shape};
 use rustc_hash::FxHashMap;
 
 use crate::control::{Frames, Link};
-
 use crate::machine::Executable;
 use crate::word::Pc;
 

@@ -24,8 +24,6 @@ pub(super) struct Hubs {
     pub leave: Hub<1>,
     /// For the value, in the caller's frame: by the word of a link that has been guessed.
     returns: BTreeMap<u64, Hub<1>>,
-    /// Those of them that have no code yet.
-    unwritten: BTreeMap<u64, Hub<1>>,
     /// The same for any link, which comes first.
     resume: Hub<2>,
     /// For the address of a cell that is not settled, its state, the link back, and the next frame.
@@ -71,7 +69,6 @@ impl Hubs {
         let links = guesses.returns.values().flatten();
         let returns: BTreeMap<_, _> = links.map(|link| (link.0.0, Hub::new(ir))).collect();
         let hubs = Self {
-            unwritten: returns.clone(),
             returns,
             resume: Hub::new(ir),
             leave: Hub::new(ir),
@@ -87,10 +84,9 @@ impl Hubs {
         hubs
     }
 
-    pub fn take_returns_to(&mut self, pc: Pc) -> Vec<(Link, Hub<1>)> {
+    pub fn returns_to(&self, pc: Pc) -> Vec<(Link, Hub<1>)> {
         let [from, to] = [pc, pc.next()].map(|own| Link::to(own, 0).0.0);
-        let taken = self.unwritten.extract_if(from..to, |_, _| true);
-        taken.map(|(link, hub)| (Link(Word(link)), hub)).collect()
+        self.returns.range(from..to).map(|(&link, &hub)| (Link(Word(link)), hub)).collect()
     }
 
     pub fn exit(&self, ir: &mut Ir, exit: Exit, pc: Value) {
@@ -253,7 +249,10 @@ impl Emitter<'_, '_> {
     }
 
     fn emit_resume(&mut self) {
-        for (link, hub) in std::mem::take(&mut self.hubs.unwritten) {
+        // Those that are left lead to lines without native code.
+        let layout = &self.ir.builder.func.layout;
+        self.hubs.returns.retain(|_, hub| !layout.is_block_inserted(hub.0));
+        for (&link, hub) in &self.hubs.returns {
             let [value] = hub.begin(&mut self.ir);
             let link = self.ir.number(link);
             self.hubs.resume.jump(&mut self.ir, [link, value]);

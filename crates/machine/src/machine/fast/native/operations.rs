@@ -63,7 +63,7 @@ impl Emitter<'_, '_> {
         match self.line.op {
             Op::Load { to, value } => self.load(to, value),
             Op::Move { to, from } => self.copy(to, from),
-            Op::MoveGround { to, from } => self.require_ground(from).copy(to, from),
+            Op::MoveGround { to, from } => self.demand(from).require_ground(from).copy(to, from),
             Op::Fresh { to } => self.fresh(to),
             Op::Build1 { to, fields, tag } => self.build(to, tag, &fields),
             Op::Build2 { to, fields, tag } => self.build(to, tag, &fields),
@@ -127,7 +127,7 @@ impl Emitter<'_, '_> {
             Op::Unify { operands } => self.equal(operands, Detour::Exit, true, Pc::FAIL),
 
             Op::IsSuspension { to, subject } => self.is_suspension(to, subject),
-            Op::IfGround { to, subject, answer } => self.if_ground(to, subject, answer),
+            Op::IfGround { to, subject, answer } => self.require_ground(subject).load(to, answer),
             Op::Height { to } => self.height(to),
             Op::Prune { height } => self.prune(height),
             Op::Descend => self.descend(),

@@ -72,8 +72,9 @@ impl LandingId {
 
 impl Doors {
     pub const SHIFT: u32 = (Pc::LINE_BYTES / size_of::<Self>()).ilog2();
-    const _FITS: () = assert!(size_of::<Self>() << Self::SHIFT == Pc::LINE_BYTES);
 }
+
+const _: () = assert!(size_of::<Doors>() << Doors::SHIFT == Pc::LINE_BYTES);
 
 impl Exit {
     pub fn of(code: u64) -> Self {

@@ -58,17 +58,10 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn require_ground(&mut self, slot: Slot) -> &mut Self {
-        let word = self.demand(slot).get(slot);
+        let word = self.get(slot);
         let is_ground = self.ir.has_bits(word, OPEN, 0);
         self.exit_unless(is_ground);
         self
-    }
-
-    pub(super) fn if_ground(&mut self, to: Slot, subject: Slot, answer: Word) {
-        let word = self.get(subject);
-        let is_ground = self.ir.has_bits(word, OPEN, 0);
-        self.exit_unless(is_ground);
-        self.load(to, answer);
     }
 
     pub(super) fn is_suspension(&mut self, to: Slot, subject: Slot) {
