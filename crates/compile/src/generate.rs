@@ -2,6 +2,7 @@
 
 mod allocate;
 mod assembler;
+mod base_cases;
 mod branch;
 mod choice;
 mod conditional;
@@ -18,6 +19,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use self::assembler::{Assembler, FAIL, Label};
+use self::base_cases::{BaseCases, base_cases};
 use self::conditional::{Offer, Recursions};
 use crate::code::{Origin, Slots};
 use crate::forks::Forks;
@@ -45,6 +47,11 @@ pub fn generate(
         program,
         strictness,
         optimization,
+        base_cases: if optimization == Optimization::On {
+            base_cases(unit)
+        } else {
+            Default::default()
+        },
         forks: Forks::analyse(program.builtins, unit),
         slots: index_vec![Slot::new(0); unit.locals.count()],
         wanted: unit.roots().collect(),
@@ -107,6 +114,7 @@ struct Generator<'a> {
     program: &'a Program,
     strictness: &'a Strictness,
     optimization: Optimization,
+    base_cases: FxHashMap<ProcedureId, BaseCases>,
     forks: Forks,
     unit: &'a mut Unit,
     /// The procedures that generated code refers to.
@@ -307,20 +315,22 @@ impl Generator<'_> {
             }
             Expr::Call(procedure, values, span) => {
                 let needed = self.strictness.needed_arguments(*procedure);
-                let arguments = self.arguments(values, needed, Need::Foreseen);
-                for position in
-                    self.strictness.accumulators(self.current, *procedure).filter(|_| to.is_none())
-                {
+                let accumulators = self.strictness.accumulators(self.current, *procedure);
+                let accumulators: Vec<_> = accumulators.filter(|_| to.is_none()).collect();
+                let arguments = self.arguments(values, needed, Need::Foreseen, &accumulators);
+                for position in accumulators {
                     if self.makes_suspension(&values[position]) {
                         let site = self.site();
                         self.emit(Instruction::Speculate { slot: arguments[position], site });
                     }
                 }
                 self.wanted.push(*procedure);
+                let end = to.and_then(|to| self.try_base_cases(*procedure, &arguments, to));
                 self.emit_at(Instruction::Call { to, procedure: *procedure, arguments }, *span);
+                end.into_iter().for_each(|end| self.assembler.place(end));
             }
             Expr::Apply(parts, span) => {
-                let mut arguments = self.arguments(parts, &[0], Need::Immediate);
+                let mut arguments = self.arguments(parts, &[0], Need::Immediate, &[]);
                 let function = arguments.remove(0);
                 self.emit_at(Instruction::Apply { to, function, arguments }, *span);
             }
@@ -330,12 +340,18 @@ impl Generator<'_> {
 
     fn routine(&mut self, routine: Routine, arguments: &[Expr], to: Slot, span: Span) {
         let needed: &[_] = if routine.needs_first_argument() { &[0] } else { &[] };
-        let arguments = self.arguments(arguments, needed, Need::Immediate);
+        let arguments = self.arguments(arguments, needed, Need::Immediate, &[]);
         self.emit_at(Instruction::Routine { to, routine, arguments }, span);
     }
 
     /// Evaluates the `needed` arguments in that order, and delays the others.
-    fn arguments(&mut self, arguments: &[Expr], needed: &[usize], need: Need) -> Slots {
+    fn arguments(
+        &mut self,
+        arguments: &[Expr],
+        needed: &[usize],
+        need: Need,
+        accumulators: &[usize],
+    ) -> Slots {
         let mut slots = vec![None; arguments.len()];
         for (turn, &position) in needed.iter().enumerate() {
             let is_last_work = needed[turn + 1..].iter().all(|&later| arguments[later].is_atom());
@@ -346,9 +362,12 @@ impl Generator<'_> {
                 (_, Need::Immediate) => self.early_operand(argument),
             });
         }
-        let slot =
-            |(slot, argument): (Option<Slot>, _)| slot.unwrap_or_else(|| self.delay(argument));
-        slots.into_iter().zip(arguments).map(slot).collect()
+        let slot = |(position, slot): (usize, Option<Slot>)| match slot {
+            Some(slot) => slot,
+            None if accumulators.contains(&position) => self.accumulate(&arguments[position]),
+            None => self.delay(&arguments[position]),
+        };
+        slots.into_iter().enumerate().map(slot).collect()
     }
 
     /// Evaluates what is needed unless the program loops first. An error in it has to wait.

@@ -20,6 +20,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use self::commits::Commits;
 use self::conditions::Extent;
 use self::factor::Factoring;
+pub use self::inline::instantiate;
 pub use self::strictness::Strictness;
 use crate::effects::EffectTable;
 use crate::forks::Forks;

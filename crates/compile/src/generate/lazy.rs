@@ -54,7 +54,7 @@ impl Generator<'_> {
                 self.share(to, shared, reference);
             }
             _ if self.miss.is_some() => self.evaluate(expr, Destination::Slot(to)),
-            _ if self.is_cheap(expr) => self.speculate(expr, to),
+            _ if self.is_cheap(expr) => self.speculate(expr, to, |own| own.suspend(expr, to)),
             Expr::Call(procedure, arguments, _)
                 if arguments.iter().all(|each| self.is_light(each)) =>
             {
@@ -82,18 +82,18 @@ impl Generator<'_> {
         }
     }
 
-    fn delay_all(&mut self, exprs: &[Expr]) -> Slots {
+    pub(super) fn delay_all(&mut self, exprs: &[Expr]) -> Slots {
         exprs.iter().map(|expr| self.delay(expr)).collect()
     }
 
-    fn speculate(&mut self, expr: &Expr, to: Slot) {
+    pub(super) fn speculate(&mut self, expr: &Expr, to: Slot, suspend: impl FnOnce(&mut Self)) {
         let (miss, end) = (self.assembler.label(), self.assembler.label());
         self.miss = Some(miss);
         self.evaluate(expr, Destination::Slot(to));
         self.miss = None;
         self.assembler.place(end);
         self.aside(miss, |generator| {
-            generator.suspend(expr, to);
+            suspend(generator);
             generator.jump(end);
         });
     }
@@ -130,7 +130,7 @@ impl Generator<'_> {
     }
 
     /// Whether delaying it usually makes no suspension.
-    fn is_light(&self, expr: &Expr) -> bool {
+    pub(super) fn is_light(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Local(_) | Expr::Constant(_) | Expr::Fresh | Expr::Rest { .. } => true,
             Expr::Build(_, parts) | Expr::Chain(_, parts) => {
@@ -140,10 +140,14 @@ impl Generator<'_> {
         }
     }
 
-    /// Whether it is a few tests and sums, with no call and no choice.
     pub(super) fn is_cheap(&self, expr: &Expr) -> bool {
-        self.optimization == Optimization::On && fits(expr, &mut { CHEAP_SIZE })
+        self.optimization == Optimization::On && is_small_and_plain(expr)
     }
+}
+
+/// Whether it is a few tests and sums, with no call and no choice.
+pub(super) fn is_small_and_plain(expr: &Expr) -> bool {
+    fits(expr, &mut { CHEAP_SIZE })
 }
 
 /// The field, if the procedure only takes one from its argument, and that cannot fail.

@@ -163,7 +163,7 @@ impl Inliner<'_> {
 }
 
 /// The body of `callee` for these arguments, with new names for all that it binds.
-pub(super) fn instantiate(unit: &mut Unit, callee: ProcedureId, arguments: Vec<Expr>) -> Expr {
+pub fn instantiate(unit: &mut Unit, callee: ProcedureId, arguments: Vec<Expr>) -> Expr {
     let Procedure { parameters, mut body, .. } = unit.procedures[callee].clone();
     let mut renamed = FxHashMap::default();
     let mut replaced = FxHashMap::default();

@@ -127,6 +127,16 @@ listings! {
             squares -> set(map(fn(n) -> n * n, range(1, 100)))
             goal (card(squares), card(squares))",
     }
+    base_cases at Code {
+        a_branching_recursion_tries_them_before_each_call: "
+            fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2)
+            goal fib(9)",
+        an_accumulator_tries_them_before_it_suspends: "
+            data Tree = Leaf | Node(Tree, Tree)
+            leaves(Leaf, n) -> n + 1
+            leaves(Node(left, right), n) -> leaves(right, leaves(left, n))
+            goal leaves(tree, 0) == 2",
+    }
     lookahead at Code {
         opposite_guards_open_no_choice: "
             steps(n) -> 0 <== n <= 1
