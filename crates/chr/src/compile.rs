@@ -13,6 +13,7 @@ mod liveness;
 mod operands;
 mod procedures;
 mod quick;
+mod screen;
 mod selector;
 mod unit;
 mod waking;
@@ -92,14 +93,15 @@ pub fn compile(program: &Program, goals: &[&Rule], anywhere: Span, heap: &mut He
     let stubs = procedures.link(program, library.as_ref(), anywhere, heap);
     let mut unit = Unit { code: &mut code, procedures: &mut procedures, heap, constraints };
     unit.procedures(program, library.iter().flat_map(|it| &it.procedures).chain(&stubs));
-    let compiled = rules.iter().map(|&(rule, owner)| unit.rule(rule, owner)).collect();
+    let compiled: Vec<_> = rules.iter().map(|&(rule, owner)| unit.rule(rule, owner)).collect();
     let goals =
         goals.iter().enumerate().map(|(number, goal)| unit.query(goal, Owner::Goal(number)));
     let goals = goals.collect();
     let mut matchers = Vec::new();
     for sites in planned.sites().chunk_by(|a, b| (a.rule, a.active) == (b.rule, b.active)) {
         let (rule, owner) = rules[sites[0].rule as usize];
-        matchers.extend(heads::matchers(sites, &mut unit, rule, owner));
+        let guard = compiled[sites[0].rule as usize].guard;
+        matchers.extend(heads::matchers(sites, &mut unit, rule, owner, guard));
     }
 
     // A term that is called may fill the registers for any procedure.

@@ -96,7 +96,7 @@ impl Binary {
     }
 
     #[inline(always)]
-    fn on_small(self, left: i64, right: i64) -> Option<i64> {
+    pub(crate) fn on_small(self, left: i64, right: i64) -> Option<i64> {
         match self {
             Self::Add => Some(left + right),
             Self::Subtract => Some(left - right),

@@ -4,12 +4,14 @@ use freechr::host::Site;
 
 use super::code::{Entry, Instruction, Owner, Register};
 use super::goals::Mode;
+use super::screen::Screen;
 use super::unit::Unit;
 use crate::program::{Goal, GoalKind, Rule};
 use crate::term::{Flags, Functor, Heap, Term};
 
 #[derive(Debug)]
 pub struct Matcher {
+    pub screen: Option<Screen>,
     pub steps: Box<[Match]>,
     /// The tests of the guard that need no later head.
     pub filter: Option<Entry>,
@@ -56,12 +58,27 @@ pub enum Source {
     Register(Register),
 }
 
+impl Match {
+    /// The register that it sets.
+    pub(super) fn target(&self) -> Option<Register> {
+        match *self {
+            Self::Equal { .. } => None,
+            Self::Argument { to, .. }
+            | Self::Load { to, .. }
+            | Self::Node { to, .. }
+            | Self::Open { to, .. }
+            | Self::Abstract { to, .. } => Some(to),
+        }
+    }
+}
+
 /// The matchers for the sites of one search.
 pub(super) fn matchers(
     sites: &[Site],
     unit: &mut Unit<'_>,
     rule: &Rule,
     owner: Owner,
+    guard: Option<Entry>,
 ) -> Vec<Matcher> {
     let heap = &*unit.heap;
     let mut compiler =
@@ -81,13 +98,16 @@ pub(super) fn matchers(
             depth + 1 < sites.len() && slots.iter().all(|&slot| compiler.is_set[slot])
         };
         let ready: Vec<_> = waiting.extract_if(.., is_ready).collect();
-        parts.push((std::mem::take(&mut compiler.steps).into(), ready));
+        parts.push((std::mem::take(&mut compiler.steps), ready));
     }
     unit.code.registers = unit.code.registers.max(compiler.is_set.len());
-    let matchers = parts.into_iter().map(|(steps, ready)| {
+    let matchers = parts.into_iter().enumerate().map(|(depth, (steps, ready))| {
         let filter = (!ready.is_empty())
             .then(|| unit.compiler(rule, owner, Mode::Guard).block(ready, Instruction::Succeed));
-        Matcher { steps, filter }
+        // The active constraint is only one candidate.
+        let test = if depth + 1 < sites.len() { filter } else { guard }.filter(|_| depth > 0);
+        let screen = test.and_then(|entry| Screen::of(unit.code, entry, &steps));
+        Matcher { screen, steps: steps.into(), filter }
     });
     matchers.collect()
 }

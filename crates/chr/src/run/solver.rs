@@ -75,6 +75,11 @@ impl Host for Solver<'_> {
     #[inline(always)]
     fn admits(&mut self, site: Site, &constraint: &Term) -> bool {
         let matcher = &self.compiled.matchers[site.number as usize];
+        if let Some(screen) = &matcher.screen
+            && screen.rules_out(&self.state.heap, &self.state.registers, constraint)
+        {
+            return false;
+        }
         self.matches(&matcher.steps, constraint)
             && matcher.filter.is_none_or(|filter| self.passes(filter))
     }

@@ -134,26 +134,22 @@ impl Search {
             let partner = &occurrence.partners[depth];
             let deeper = occurrence.partners.get(depth + 1);
             while next != NONE {
-                if *steps == 0 {
-                    return Found::Paused(Position { depth, next });
-                }
-                *steps -= 1;
-                if !partner.detours.is_empty() {
+                if !partner.detours.is_empty() && *steps > 0 {
                     next = self.skip_ahead(store, host, partner, next, &mut backoff);
-                    if next == NONE {
-                        break;
+                }
+                // With detours, each candidate is a chance to skip ahead.
+                let most = if partner.detours.is_empty() { *steps } else { (*steps).min(1) };
+                let mut left = most;
+                let admitted =
+                    self.next_admitted(store, host, (partner, horizon), &mut next, &mut left);
+                *steps -= most - left;
+                let Some(current) = admitted else {
+                    if *steps == 0 && next != NONE {
+                        return Found::Paused(Position { depth, next });
                     }
-                }
-                let current = next;
-                let node = store.indexes.node(current);
-                next = node.older;
-                let slot = store.slot(node.slot);
-                if slot.id >= horizon
-                    || partner.rivals.iter().any(|&rival| self.chosen[rival] == node.slot)
-                    || !host.admits(partner.site, slot.value())
-                {
                     continue;
-                }
+                };
+                let node = store.indexes.node(current);
                 self.cursors[depth] = current;
                 self.chosen[partner.lookup.head] = node.slot;
                 if let Some(deeper) = deeper {
@@ -170,6 +166,30 @@ impl Search {
             depth = outer;
             next = store.indexes.node(self.cursors[depth]).older;
         }
+    }
+
+    /// Goes past the first candidate that may fill the head, for a step each.
+    #[inline(always)]
+    fn next_admitted<H: Host>(
+        &self,
+        store: &Store<H::Value>,
+        host: &mut H,
+        (partner, horizon): (&Partner, u64),
+        next: &mut NodeId,
+        steps: &mut u64,
+    ) -> Option<NodeId> {
+        while *next != NONE && *steps > 0 {
+            let (current, node) = (*next, store.indexes.node(*next));
+            (*next, *steps) = (node.older, *steps - 1);
+            let slot = store.slot(node.slot);
+            if slot.id < horizon
+                && partner.rivals.iter().all(|&rival| self.chosen[rival] != node.slot)
+                && host.admits(partner.site, slot.value())
+            {
+                return Some(current);
+            }
+        }
+        None
     }
 
     #[inline(always)]
