@@ -14,6 +14,8 @@ const REFINEMENT_ROUNDS: usize = 24;
 /// Numbering changes the order of operands, which can change the numbering. If they have not
 /// settled by then, some unknowns print out of order.
 const NUMBERING_ROUNDS: usize = 4;
+/// So many are walked with no memory of what is shared.
+const FEW_PLACES: usize = 128;
 
 /// The part of one term that holds unknowns.
 #[derive(Default)]
@@ -60,6 +62,9 @@ impl Skeleton {
         }
         let hash = self.refine(store);
         let mut root = self.rename_by_colour(store);
+        if is_plainly_numbered(store, root, &mut 0, &mut { FEW_PLACES }) {
+            return (root, hash);
+        }
         for _ in 0..NUMBERING_ROUNDS {
             self.load(store, root);
             if self.is_numbered(store) {
@@ -201,7 +206,7 @@ impl Skeleton {
 
     fn rename_in_order(&mut self, store: &mut Store) -> NodeId {
         for (number, &place) in (0..).zip(&self.unknowns) {
-            self.places[place as usize].image = store.make(RootSymbol::Unknown(number), &[]);
+            self.places[place as usize].image = store.unknown(number);
         }
         self.rebuild(store)
     }
@@ -210,7 +215,7 @@ impl Skeleton {
     fn rename_by_colour(&mut self, store: &mut Store) -> NodeId {
         for (number, &(_, _, unknown)) in (0..).zip(&self.sorted) {
             let place = self.unknowns[unknown as usize] as usize;
-            self.places[place].image = store.make(RootSymbol::Unknown(number), &[]);
+            self.places[place].image = store.unknown(number);
         }
         self.rebuild(store)
     }
@@ -247,6 +252,20 @@ impl Skeleton {
         self.colours[unknown as usize] = mix(colours[unknown as usize], 1);
         self.refine(store)
     }
+}
+
+/// Whether the term is small, and each new unknown in it has the `next` number.
+fn is_plainly_numbered(store: &Store, id: NodeId, next: &mut u32, room: &mut usize) -> bool {
+    let has_room = room.checked_sub(1).map(|less| *room = less).is_some();
+    has_room
+        && store.node(id).head != RootSymbol::Differ
+        && store.children(id).iter().all(|&child| match store.node(child).head {
+            RootSymbol::Unknown(number) => {
+                *next += u32::from(number == *next);
+                number < *next
+            }
+            _ => !store.node(child).has_unknown || is_plainly_numbered(store, child, next, room),
+        })
 }
 
 /// Whether a renaming of unknowns turns one term into the other.

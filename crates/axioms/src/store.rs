@@ -20,6 +20,8 @@ pub(crate) struct Store {
     table: HashTable<NodeId>,
     big_numbers: Vec<BigInt>,
     big_number_indices: FxHashMap<BigInt, u32>,
+    /// The first unknowns, which nearly every answer with any has.
+    unknowns: [Option<NodeId>; 64],
     operands: Vec<NodeId>,
 }
 
@@ -65,6 +67,7 @@ impl Store {
             table: HashTable::new(),
             big_numbers: Vec::new(),
             big_number_indices: FxHashMap::default(),
+            unknowns: [None; _],
             operands: Vec::new(),
         }
     }
@@ -97,6 +100,16 @@ impl Store {
         }
         let id = self.intern(head, &operands);
         self.operands = operands;
+        id
+    }
+
+    #[inline]
+    pub fn unknown(&mut self, number: u32) -> NodeId {
+        if let Some(&Some(id)) = self.unknowns.get(number as usize) {
+            return id;
+        }
+        let id = self.intern(RootSymbol::Unknown(number), &[]);
+        self.unknowns.get_mut(number as usize).into_iter().for_each(|own| *own = Some(id));
         id
     }
 
@@ -154,6 +167,7 @@ impl Store {
         id
     }
 
+    #[inline]
     pub fn hash_head(&self, head: RootSymbol) -> u64 {
         match head {
             RootSymbol::Int(value) => mix(1, value as u64),
@@ -221,6 +235,7 @@ impl Store {
         }
     }
 
+    #[inline]
     pub fn theory(&self, head: RootSymbol) -> Theory {
         match head {
             RootSymbol::Construct(constructor) => self.theories.of(constructor),
@@ -228,10 +243,12 @@ impl Store {
         }
     }
 
+    #[inline]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id]
     }
 
+    #[inline]
     pub fn children(&self, id: NodeId) -> &[NodeId] {
         &self.children[self.nodes[id].start as usize..self.nodes[id].end as usize]
     }
@@ -258,6 +275,7 @@ impl Store {
         self.children.shrink_to(4 * capacity);
         self.table.clear();
         self.table.shrink_to(capacity, |_| 0);
+        self.unknowns.fill(None);
         self.big_numbers.clear();
         self.big_number_indices.clear();
     }
@@ -283,11 +301,13 @@ impl<T> Default for Memo<T> {
 }
 
 impl<T: Copy> Memo<T> {
+    #[inline(always)]
     pub fn get(&self, key: u32) -> Option<T> {
         let &(owner, value) = self.entries.get(*self.slots.get(key as usize)? as usize)?;
         (owner == key).then_some(value)
     }
 
+    #[inline(always)]
     pub fn insert(&mut self, key: u32, value: T) {
         if self.slots.len() <= key as usize {
             self.slots.resize(key as usize + 1, 0);

@@ -85,7 +85,7 @@ impl Importer {
         }
         let (head, arguments) = match terms.get(term) {
             Term::BigInt(value) => return self.results.push(store.integer(value)),
-            Term::Unknown(unknown) => (RootSymbol::Unknown(unknown.raw()), &[][..]),
+            Term::Unknown(unknown) => return self.results.push(store.unknown(unknown.raw())),
             Term::Int(value) => (RootSymbol::Int(value), &[][..]),
             Term::Char(value) => (RootSymbol::Char(value), &[][..]),
             Term::Construct(constructor, arguments) => {
