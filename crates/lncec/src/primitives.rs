@@ -76,6 +76,8 @@ pub(crate) fn is_covered(primitive: Primitive) -> bool {
                 | Primitive::Members
                 | Primitive::Member
                 | Primitive::Occurrences
+                | Primitive::Support
+                | Primitive::OfCounts
                 | Primitive::Card
                 | Primitive::Delete
         )
@@ -117,11 +119,33 @@ impl Calculus {
             unreachable!("only primitives are computed")
         };
         let operands = self.arena.arguments(call).to_vec();
-        let result = self
-            .result(goal, primitive, &operands)
-            .map_err(|fault| fault.at(self.arena.sites[site]))?;
+        let result = match primitive {
+            Primitive::OfCounts => {
+                self.first_copy(goal, operands[0], Callee::Primitive(primitive, site))
+            }
+            _ => self.result(goal, primitive, &operands),
+        };
+        let result = result.map_err(|fault| fault.at(self.arena.sites[site]))?;
         self.push(goal, vec![statement.with_side(side, result)]);
         Ok(RuleName::Primitive.into())
+    }
+
+    /// One element, and a call for the others. So a vast count meets the limits.
+    fn first_copy(&mut self, goal: &Goal, pairs: Node, again: Callee) -> Result<Node, Fault> {
+        let (builtins, mut pairs) = (self.program.builtins, self.items(goal, pairs)?);
+        let Some(pair) = pairs.pop() else {
+            return Ok(self.chain(builtins.mset_cons, &[], builtins.mset_nil));
+        };
+        let pair = goal.resolve(&self.arena, pair);
+        let (parts, one) = (self.arena.arguments(pair).to_vec(), self.integer(1.into()));
+        let others = self.arithmetic(goal, Primitive::Subtract, &[parts[1], one])?;
+        if others != BigInt::ZERO {
+            let others = self.integer(others);
+            pairs.push(self.arena.add(self.arena.head(pair), &[parts[0], others]));
+        }
+        let pairs = self.chain(builtins.list_cons, &pairs, builtins.list_nil);
+        let rest = self.arena.add(NodeKind::Call(again), &[pairs]);
+        Ok(self.arena.add(NodeKind::Construct(builtins.mset_cons), &[parts[0], rest]))
     }
 
     fn result(
@@ -148,6 +172,11 @@ impl Calculus {
                 let items = self.items(goal, operands[0])?;
                 let items = self.sorted(goal, &items, primitive == Primitive::Members)?;
                 return Ok(self.chain(builtins.list_cons, &items, builtins.list_nil));
+            }
+            Primitive::Support => {
+                let items = self.items(goal, operands[0])?;
+                let items = self.sorted(goal, &items, true)?;
+                return Ok(self.chain(builtins.set_cons, &items, builtins.set_nil));
             }
             Primitive::Card => {
                 let items = self.items(goal, operands[0])?;

@@ -1,5 +1,6 @@
 //! The library's primitives, apart from arithmetic and the searches.
 
+mod counts;
 mod keyed;
 mod text;
 
@@ -41,7 +42,9 @@ impl Task for CallPrimitive {
                 let is_member = find(context, first, second)?.1.is_some();
                 context.store.heap.symbols.boolean(is_member)
             }
-            Primitive::Occurrences => occurrences(context, first, second)?,
+            Primitive::Occurrences => counts::occurrences(context, first, second)?,
+            Primitive::Support => counts::support(context, first)?,
+            Primitive::OfCounts => counts::of_counts(context, first)?,
             Primitive::Card => {
                 let (set, heap) =
                     (context.ground(first, Fault::UnboundInOrder)?, &context.store.heap);
@@ -111,14 +114,6 @@ fn sort(context: &mut Context, list: Word) -> Outcome<Word> {
     let mut items: Vec<_> = heap.list_items(list).collect();
     comparing(heap, |heap| order::sort(heap, &mut items))?;
     Ok(collection::list(heap, &items))
-}
-
-fn occurrences(context: &mut Context, element: Word, multiset: Word) -> Outcome<Word> {
-    let ((multiset, index), heap) = (find(context, element, multiset)?, &mut context.store.heap);
-    let copies = elements(heap, multiset)
-        .zip(index)
-        .map(|(tree, index)| tree.end_of_copies(heap, index) - index);
-    Ok(Word::count(copies.unwrap_or(0)))
 }
 
 /// Makes both ground. Gives the collection, and the index of the element's first copy in it.

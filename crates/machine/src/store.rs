@@ -66,6 +66,20 @@ impl Store {
         word
     }
 
+    /// The same, but nothing for a suspension.
+    #[inline(always)]
+    pub fn evaluated(&mut self, mut word: Word) -> Option<Word> {
+        while word.is_cell() {
+            match self.state(word) {
+                State::UNBOUND => break,
+                State::SETTLED => {}
+                state => self.sharing.dependence.read(state.decided()?),
+            }
+            word = self.heap.field(word, 1);
+        }
+        Some(word)
+    }
+
     #[inline(always)]
     pub fn deref_field(&mut self, node: Word, index: usize) -> Word {
         self.deref(self.heap.field(node, index))

@@ -42,6 +42,10 @@ pub enum Primitive {
     Member,
     /// `occurrences(x, mset)`, for ground arguments.
     Occurrences,
+    /// `support(mset)`, for a ground multiset.
+    Support,
+    /// `ofCounts(pairs)`: a multiset from its elements with their counts, which are positive.
+    OfCounts,
     /// `card(set)`, for a ground set.
     Card,
     /// `delete(x, set)`, for ground arguments.
@@ -103,6 +107,8 @@ impl Primitive {
         ("Plan.anyOnSet", Self::Explore(Quest::Plan(Aim::Any, Facts::Set))),
         ("Plan.shortestOnSet", Self::Explore(Quest::Plan(Aim::Shortest, Facts::Set))),
         ("Plan.cheapestOnSet", Self::Explore(Quest::Plan(Aim::Cheapest, Facts::Set))),
+        ("support", Self::Support),
+        ("Mset.ofCounts", Self::OfCounts),
         ("Map.get", Self::MapGet),
         ("Map.put", Self::MapPut),
         ("Map.delete", Self::MapDelete),

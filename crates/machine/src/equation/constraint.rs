@@ -182,6 +182,16 @@ fn watch(
         let apart = apart(context, due, open)?;
         return integer::post(context, due, &apart);
     }
+    let is_plain = |store: &Store, side: Word| {
+        side.is_cell()
+            && store.integer_variable(side).is_none()
+            && !store.owners.may_be_outside(side)
+    };
+    let (variable, other) = if open.0.is_cell() { open } else { (open.1, open.0) };
+    if other.is_ground() && is_plain(context.store, variable) {
+        add_watch(context.store, variable, Watch { pairs, moved: None });
+        return Ok(());
+    }
     let mut variables = watched_variables(context.store, open);
     if variables.iter().any(|&variable| context.store.owners.is_outside(variable)) {
         outside::before_watching(context, open, &mut variables)?;
@@ -193,12 +203,15 @@ fn watch(
     }
     let store = &mut *context.store;
     let watch = Watch { pairs, moved: (variables.len() > 1).then(|| store.fresh()) };
-    store.heap.spend(variables.len());
-    for variable in variables {
-        let watches = watches(store, variable).with(&mut store.heap, watch);
-        store.set_watches(variable, watches.to_word());
-    }
+    variables.into_iter().for_each(|variable| add_watch(store, variable, watch));
     Ok(())
+}
+
+#[inline]
+fn add_watch(store: &mut Store, variable: Word, watch: Watch) {
+    store.heap.spend(1);
+    let watches = watches(store, variable).with(&mut store.heap, watch);
+    store.set_watches(variable, watches.to_word());
 }
 
 /// The variables of which one must be bound before the pair can be equal.

@@ -141,8 +141,15 @@ pub fn write(mut code: u64, bytes: &mut Vec<u8>) {
     bytes.push(code as u8);
 }
 
-#[inline]
+#[inline(always)]
 fn read(bytes: &mut &[u8]) -> u64 {
+    if let [first, second, ..] = **bytes
+        && first & second < 0x80
+    {
+        let is_long = first >> 7;
+        *bytes = &bytes[1 + usize::from(is_long)..];
+        return u64::from(first & 0x7f) | u64::from(second * is_long) << 7;
+    }
     let (mut code, mut shift) = (0, 0);
     while let Some((&byte, rest)) = bytes.split_first() {
         *bytes = rest;

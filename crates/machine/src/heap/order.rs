@@ -32,11 +32,14 @@ pub fn equal(heap: &mut Heap, left: Word, right: Word) -> bool {
 }
 
 /// Functions get an arbitrary order, which [`unless_functions`] notices.
-#[inline]
+#[inline(always)]
 pub fn compare(heap: &mut Heap, left: Word, right: Word) -> Ordering {
-    match compare_roots(heap, left, right) {
-        Some(order) => order,
-        None => compare_structures(heap, left, right),
+    if let Some(order) = compare_roots(heap, left, right) {
+        return order;
+    }
+    match (heap.field(left, 0), heap.field(right, 0)) {
+        (own, other) if own.are_ints(other) && own != other => own.as_int().cmp(&other.as_int()),
+        _ => compare_structures(heap, left, right),
     }
 }
 

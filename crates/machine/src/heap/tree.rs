@@ -12,9 +12,9 @@ mod index;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use acrwl_axioms::Link;
 use smallvec::SmallVec;
 
+pub use self::change::LEAF_CAPACITY;
 use self::index::Indexing;
 pub use self::index::Path;
 use super::{Field, Fields, Heap, order};
@@ -54,11 +54,18 @@ impl Tree {
     #[inline(always)]
     pub fn unpack(heap: &Heap, packed: Word) -> (Self, Word) {
         let (first, second) = heap.halves(packed);
-        if heap.info(packed).theory.link() == Some(Link::RestFirst) {
-            (Self(second), first)
+        if first.is_tree() { (Self(first), second) } else { (Self(second), first) }
+    }
+
+    /// Such a term again, with this tree in place of its own.
+    #[inline(always)]
+    pub fn repack(self, heap: &mut Heap, packed: Word) -> Word {
+        let (first, second) = heap.halves(packed);
+        packed.moved_to(heap.append(&if first.is_tree() {
+            [self.0, second]
         } else {
-            (Self(first), second)
-        }
+            [first, self.0]
+        }))
     }
 
     #[inline]
@@ -238,7 +245,11 @@ impl Tree {
     pub fn is_plainly_last_copy(self, heap: &Heap, index: usize) -> bool {
         self.is_leaf() && {
             let (own, next) = (heap.field(self.0, 1 + index), heap.field(self.0, 2 + index));
-            own != next && !own.is_pointer()
+            let have_other_numbers = || {
+                let (own, next) = (heap.field(own, 0), heap.field(next, 0));
+                own.are_ints(next) && own != next
+            };
+            own != next && (!own.is_pointer() || own.tag() != next.tag() || have_other_numbers())
         }
     }
 

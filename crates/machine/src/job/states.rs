@@ -1,6 +1,6 @@
 //! Ground values that are stored once each, as bytes, and numbered in the order of their arrival.
 
-use crate::heap::codec::{self, Elements, Interner};
+use crate::heap::codec::{Elements, Interner};
 use crate::heap::{Heap, Tree};
 use crate::word::Word;
 
@@ -23,13 +23,11 @@ impl States {
         value: Word,
         likely: Option<usize>,
     ) -> (usize, bool) {
-        self.table.intern_like(likely, |bytes| {
-            codec::encode(heap, value, bytes, Some(&mut self.elements))
-        })
+        self.table.intern_like(likely, |bytes| self.elements.encode_state(heap, value, bytes))
     }
 
     pub fn get(&mut self, heap: &mut Heap, number: usize) -> Word {
-        codec::decode(heap, self.table.get(number), Some(&mut self.elements))
+        self.elements.decode_state(heap, self.table.get(number))
     }
 
     /// The elements of a ground multiset or set, each by a code and with its copies.

@@ -236,8 +236,12 @@ impl Interpreter<'_> {
         self.control.frames.peek(self.store, slot(from))
     }
 
+    #[inline(always)]
     fn values(&self, slots: &[Slot]) -> Values {
-        slots.iter().map(|&each| self.get(each)).collect()
+        // `collect` takes several times as long.
+        let mut values = Values::new();
+        slots.iter().for_each(|&each| values.push(self.get(each)));
+        values
     }
 
     fn unpack(&mut self, node: Word, fields: &[Slot]) {
@@ -285,7 +289,7 @@ impl Interpreter<'_> {
         let entry =
             self.image.symbols().entry_of(closure).ok_or(Halt::Error(Fault::UnboundFunction))?;
         let mut values = Values::from_slice(self.store.heap.fields(closure));
-        values.extend(self.values(arguments));
+        arguments.iter().for_each(|&each| values.push(self.get(each)));
         self.transfer(to, entry, &values)
     }
 

@@ -1,7 +1,5 @@
 //! How tasks start, follow each other and end.
 
-use smallvec::SmallVec;
-
 use super::{Context, FindWitness, Ground, Stored, Task};
 use crate::control::{Frames, Link, SLICE, Signal, Weight};
 use crate::fault::{Halt, Outcome};
@@ -147,9 +145,12 @@ impl Context<'_> {
     /// The same for a function value that is evaluated.
     pub fn call_closure(&mut self, closure: Word, arguments: &[Word]) -> Outcome {
         let entry = self.store.heap.symbols.entry_of(closure).ok_or(Halt::Fail)?;
-        let mut all = SmallVec::<[Word; 8]>::from_slice(self.store.heap.fields(closure));
-        arguments.iter().for_each(|&argument| all.push(argument));
-        self.call_procedure(entry, &all)
+        let (captured, frames) = (self.store.heap.fields(closure), &mut self.control.frames);
+        frames.call(Link::restarting(Special::Tasks.pc(), RESULT), entry, captured);
+        for (slot, &argument) in ((HEADER + captured.len()) as Slot..).zip(arguments) {
+            frames.set(slot, argument);
+        }
+        Ok(())
     }
 
     /// Puts a task at the front of the agenda.

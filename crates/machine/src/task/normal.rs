@@ -2,9 +2,12 @@
 
 use std::cmp::Ordering;
 
+use acrwl_axioms::Theory;
+
 use super::{Context, Task, task};
 use crate::fault::{Fault, Halt, Outcome};
 use crate::heap::{self, Heap, List, enum_field};
+use crate::store::Store;
 use crate::term::canonical::{self, Effort, Visit, Walked};
 use crate::term::glance;
 use crate::word::{Moment, Word};
@@ -52,8 +55,33 @@ impl Task for Normalize {
     }
 }
 
+impl ResumeWalk {
+    /// The next link of a lazy list or the like, if that is what has come, and its suspended rest.
+    #[inline(always)]
+    fn next_link(&self, store: &mut Store) -> Option<(Visit, Word)> {
+        let Visit { node, field, .. } = self.visit;
+        let link = (field < store.heap.arity(node)).then(|| store.deref_field(node, field))?;
+        let is_free = |node| store.heap.theory(node) == Theory::Free;
+        if link.is_ground() || link.is_cell() || !link.is_pointer() || !is_free(link) {
+            return None;
+        }
+        let fields = store.heap.fields(link);
+        let field = fields.iter().position(|own| !own.is_ground())?;
+        let is_suspended = fields[field].is_cell() && store.state(fields[field]).is_suspended();
+        is_suspended.then(|| (Visit { field, ..Visit::of(link) }, fields[field]))
+    }
+}
+
 impl Task for ResumeWalk {
     fn run(&mut self, context: &mut Context) -> Outcome {
+        if let (Some((visit, rest)), latest) =
+            context.store.tracking_reads(self.latest, |store| self.next_link(store))
+        {
+            context.push(Self { latest, ..*self });
+            context.push(Self { visit, parent: Parent::NextTask, latest });
+            context.store.heap.spend(1);
+            return context.evaluate(rest);
+        }
         loop {
             let (visits, latest) = &mut context.control.stopped_walk;
             let walked;

@@ -32,17 +32,15 @@ struct Probe {
 pub fn first(store: &mut Store, tree: Tree, filter: Word) -> Option<Range<usize>> {
     if filter == Word::WILDCARD {
         Some(0..tree.len(&store.heap))
+    } else if let Some(flat) = FlatFilter::of(store, tree, filter) {
+        flat.first(store)
     } else {
         first_like(store, tree, filter)
     }
 }
 
-#[inline]
+#[inline(never)]
 fn first_like(store: &mut Store, tree: Tree, filter: Word) -> Option<Range<usize>> {
-    if let Some(flat) = FlatFilter::of(store, tree, filter) {
-        let all = 0..tree.len(&store.heap);
-        return flat.find(&mut store.heap, all);
-    }
     if let filter = store.deref(filter)
         && filter.is_simple()
         && !store.heap.is_closure(filter)
@@ -64,14 +62,18 @@ pub fn later(
     let second = range.start + 1;
     if second == range.end {
         None
-    } else if filter == Word::WILDCARD && tree.is_plainly_last_copy(&store.heap, range.start) {
+    } else if !tree.is_plainly_last_copy(&store.heap, range.start) {
+        later_like(store, tree, filter, range)
+    } else if filter == Word::WILDCARD {
         Some(second..range.end)
+    } else if let Some(flat) = FlatFilter::of(store, tree, filter) {
+        flat.next(store, second..range.end)
     } else {
         later_like(store, tree, filter, range)
     }
 }
 
-#[inline]
+#[inline(never)]
 fn later_like(
     store: &mut Store,
     tree: Tree,
@@ -81,7 +83,7 @@ fn later_like(
     let start = tree.end_of_copies(&mut store.heap, range.start);
     let mut later = start..range.end;
     if let Some(flat) = FlatFilter::of(store, tree, filter) {
-        return flat.find(&mut store.heap, later);
+        return flat.next(store, later);
     }
     // A key may have got its value since the range was found.
     if later.len() > FEW_CANDIDATES && next(store, tree, filter, start..start + 1).is_none() {

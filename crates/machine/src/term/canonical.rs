@@ -63,6 +63,7 @@ impl Visit {
     }
 
     /// Takes the outcome for the current field.
+    #[inline(always)]
     pub fn accept(&mut self, store: &mut Store, outcome: Word) {
         if outcome.is_ground() {
             store.improve_field(self.node, self.field, outcome);
@@ -101,17 +102,26 @@ pub fn walk(store: &mut Store, visits: &mut Visits, effort: Effort) -> Walked {
     let room = if effort == Effort::Brief { BRIEF_NODES } else { usize::MAX };
     let (mut entered, mut on_spines) = (0, 0);
     let mut still_open = FxHashSet::default();
+    // So many of the outermost visits have a variable below them.
+    let mut with_variable = 0;
+    if let [Visit { node, field: 0, is_inner: false }] = visits[..]
+        && let Some(packed) = collection::pack_few(store, node)
+    {
+        return Walked::Done(packed);
+    }
+    let mut visit = visits.pop().expect("there is a node to walk");
     loop {
-        let visit = visits.last_mut().expect("there is a node to walk");
-        let Visit { node, field, is_inner } = *visit;
-        let packed = if field == 0 && !is_inner { collection::pack_few(store, node) } else { None };
-        if let Some(outcome) = packed.or_else(|| visit.conclude(store)) {
+        let Visit { node, field, is_inner } = visit;
+        if field == store.heap.arity(node) {
+            let has_variable = visits.len() < with_variable;
+            let outcome = if is_inner || has_variable { node } else { finish(store, node) };
             if entered > SHARING_THRESHOLD && !outcome.is_ground() && !is_inner {
                 still_open.insert(node);
             }
-            visits.pop();
-            let Some(parent) = visits.last_mut() else { return Walked::Done(outcome) };
-            parent.accept(store, outcome);
+            with_variable = with_variable.min(visits.len());
+            let Some(parent) = visits.pop() else { return Walked::Done(outcome) };
+            visit = parent;
+            visit.accept(store, outcome);
             continue;
         }
         let stored = store.heap.field(node, field);
@@ -121,21 +131,27 @@ pub fn walk(store: &mut Store, visits: &mut Visits, effort: Effort) -> Walked {
                 store.improve_field(node, field, value);
             }
             visit.field += 1;
-        } else if effort == Effort::Complete
-            && (store.is_variable(value) || still_open.contains(&value))
-        {
+        } else if effort == Effort::Complete && store.is_variable(value) {
+            (visit.field, with_variable) = (field + 1, visits.len() + 1);
+        } else if effort == Effort::Complete && still_open.contains(&value) {
             visit.field += 1;
         } else if value.is_cell() || value == Word::WILDCARD || entered == room {
+            visits.push(visit);
             return Walked::Stopped(value);
         } else if effort == Effort::Complete && on_spines > store.classes.longest_spine {
             store.classes.longest_spine *= 2;
+            visits.push(visit);
             return Walked::Stopped(value);
         } else {
             let is_inner = visit.is_continued_by(store, value);
-            visits.push(Visit { node: value, field: 0, is_inner });
             (entered, on_spines) = (entered + 1, on_spines + usize::from(is_inner));
             store.heap.spend(1);
             store.heap.pace(entered, || size_of_val(&visits[..]));
+            match if is_inner { None } else { collection::pack_few(store, value) } {
+                Some(packed) => visit.accept(store, packed),
+                None => visits
+                    .push(std::mem::replace(&mut visit, Visit { node: value, field: 0, is_inner })),
+            }
         }
     }
 }

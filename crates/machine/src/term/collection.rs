@@ -25,7 +25,7 @@ pub fn link(heap: &Heap, node: Word) -> (Word, Word) {
     if is_rest_first(heap, node.symbol()) { (second, first) } else { (first, second) }
 }
 
-#[inline]
+#[inline(always)]
 pub fn deref_link(store: &mut Store, node: Word) -> (Word, Word) {
     let (element, rest) = link(&store.heap, node);
     (store.deref(element), store.deref(rest))
@@ -81,6 +81,19 @@ pub fn packed(heap: &Heap, cons: Symbol, term: Word) -> Option<Tree> {
 /// A link with a tree, without the element at `index`.
 #[inline]
 pub fn without_index(store: &mut Store, link: Word, index: usize) -> Word {
+    if link.is_ground()
+        && let (tree, _) = Tree::unpack(&store.heap, link)
+        && tree.len(&store.heap) > 2
+        && let Some(tree) = tree.remove(&mut store.heap, index)
+    {
+        return tree.repack(&mut store.heap, link);
+    }
+    without_index_anyhow(store, link, index)
+}
+
+/// For a link that is open, or may be left with too few elements for a tree.
+#[inline(never)]
+fn without_index_anyhow(store: &mut Store, link: Word, index: usize) -> Word {
     let (tree, rest) = deref_link(store, link);
     let tree = Tree::from_word(tree).remove(&mut store.heap, index);
     with_tree(&mut store.heap, link.symbol(), tree, rest)
@@ -110,42 +123,69 @@ pub fn build(heap: &mut Heap, cons: Symbol, elements: &[Word], rest: Word) -> Wo
     with_tree(heap, cons, tree, rest)
 }
 
-/// What lies directly under the spine, dereferenced and left to right: elements, trees and the end
-/// of a chain, or operands. Nothing if there are more than `most`.
-pub fn parts_within(store: &mut Store, root: Symbol, term: Word, most: usize) -> Option<Words> {
-    let is_chain = store.heap.symbols[root].theory.link().is_some();
-    let (mut parts, mut turns) = (Words::new(), 0);
-    let mut pending: SmallVec<[Word; 8]> = smallvec::smallvec![term];
-    while let Some(part) = pending.pop() {
-        turns += 1;
-        store.heap.pace(turns, || size_of_val(&parts[..]));
-        match store.deref(part) {
-            _ if parts.len() + pending.len() > most => return None,
-            Word::NOTHING => {}
-            node if node.is(root) => {
-                let (first, second) = link(&store.heap, node);
-                pending.push(second);
-                if is_chain { parts.push(store.deref(first)) } else { pending.push(first) }
-            }
-            part => parts.push(part),
+/// Visits what lies directly under the spine, dereferenced and left to right: elements, trees and the
+/// end of a chain, or operands. False if there are more than `most`.
+#[inline(always)]
+fn for_each_part(
+    store: &mut Store,
+    root: Symbol,
+    term: Word,
+    most: usize,
+    mut visit: impl FnMut(&Heap, Word),
+) -> bool {
+    let link = store.heap.symbols[root].theory.link();
+    let (mut part, mut count, mut pending) = (store.deref(term), 0, Vec::new());
+    for turns in 1.. {
+        store.heap.pace(turns, || count * size_of::<Word>());
+        if count + pending.len() > most {
+            return false;
         }
+        if part.is(root) {
+            let (first, second) = store.heap.halves(part);
+            let (first, second) =
+                if link == Some(Link::RestFirst) { (second, first) } else { (first, second) };
+            part = store.deref(first);
+            if link.is_none() && part.is(root) {
+                pending.push(second);
+                continue;
+            }
+            visit(&store.heap, part);
+            (part, count) = (store.deref(second), count + 1);
+            continue;
+        }
+        if part != Word::NOTHING {
+            visit(&store.heap, part);
+            count += 1;
+        }
+        let Some(next) = pending.pop() else { break };
+        part = store.deref(next);
     }
-    store.heap.spend(parts.len() / 4);
-    Some(parts)
+    store.heap.spend(count / 4);
+    true
+}
+
+/// Those parts, unless there are more than `most`.
+pub fn parts_within(store: &mut Store, root: Symbol, term: Word, most: usize) -> Option<Words> {
+    let mut parts = Words::new();
+    for_each_part(store, root, term, most, |_, part| parts.push(part)).then_some(parts)
 }
 
 pub fn parts(store: &mut Store, root: Symbol, term: Word) -> Words {
-    parts_within(store, root, term, usize::MAX).unwrap_or_default()
+    let mut parts = Words::new();
+    for_each_part(store, root, term, usize::MAX, |_, part| parts.push(part));
+    parts
 }
 
 /// The same with every tree spelled out.
 pub fn flatten(store: &mut Store, root: Symbol, term: Word) -> Words {
     let mut flat = Words::new();
-    for part in parts(store, root, term) {
-        spell_out(&store.heap, part, &mut flat);
-    }
-    store.heap.spend(flat.len() / 4);
+    flatten_into(store, root, term, &mut flat);
     flat
+}
+
+pub fn flatten_into(store: &mut Store, root: Symbol, term: Word, flat: &mut Words) {
+    for_each_part(store, root, term, usize::MAX, |heap, part| spell_out(heap, part, flat));
+    store.heap.spend(flat.len() / 4);
 }
 
 /// The elements of a multiset or set, and its end.
@@ -205,12 +245,14 @@ pub fn merge(heap: &mut Heap, cons: Symbol, parts: &mut Words) -> Option<Tree> {
 }
 
 /// The ground word for what most rules give: a few ground elements in front of a ground multiset.
-#[inline]
+#[inline(always)]
 pub fn pack_few(store: &mut Store, chain: Word) -> Option<Word> {
+    matches!(store.heap.info(chain).theory, Theory::Multiset(_))
+        .then(|| pack_multiset(store, chain))?
+}
+
+fn pack_multiset(store: &mut Store, chain: Word) -> Option<Word> {
     let (cons, mut rest) = (chain.symbol(), chain);
-    if !matches!(store.heap.info(chain).theory, Theory::Multiset(_)) {
-        return None;
-    }
     let (mut added, mut count) = ([Word::ZERO; MOST_OPEN_ELEMENTS], 0);
     while !rest.is_ground() {
         let element;
@@ -224,7 +266,7 @@ pub fn pack_few(store: &mut Store, chain: Word) -> Option<Word> {
         (added[place], count) = (element, count + 1);
     }
     let heap = &mut store.heap;
-    let (tree, end) = rest.is(cons).then(|| Tree::unpack(heap, rest))?;
+    let (tree, _) = rest.is(cons).then(|| Tree::unpack(heap, rest))?;
     let tree = match tree.merge_into_leaf(heap, &added[..count]) {
         Some(leaf) => leaf,
         None => added[..count].iter().fold(tree, |tree, &element| {
@@ -233,7 +275,7 @@ pub fn pack_few(store: &mut Store, chain: Word) -> Option<Word> {
         }),
     };
     heap.spend(count);
-    let packed = new_link(heap, cons, tree.to_word(), end);
+    let packed = tree.repack(heap, rest);
     remember(store, chain, packed);
     Some(packed)
 }
@@ -248,6 +290,11 @@ fn merge_counted(heap: &mut Heap, parts: &[Word], is_set: bool) -> Tree {
         }
         heap.require_room(size_of_val(&copies[..]));
     }
+    tree_of_copies(heap, copies, is_set)
+}
+
+/// Of ground elements in any order, of which there is at least one.
+pub fn tree_of_copies(heap: &mut Heap, mut copies: Vec<Copies>, is_set: bool) -> Tree {
     heap.spend(copies.len() / 2);
     copies.sort_by(|left, right| order::compare(heap, left.0, right.0));
     join_copies(heap, &mut copies);

@@ -5,61 +5,54 @@ use std::ops::Range;
 
 use acrwl_axioms::Theory;
 
-use crate::heap::{Field, Heap, Tree, order};
+use super::glance::may_unify;
+use crate::heap::{Field, Tree};
 use crate::store::Store;
-use crate::word::{Tag, Word};
+use crate::symbols::Kind;
+use crate::word::{SYMBOLIC, Word};
 
-const MOST_KEYS: usize = 4;
-
-/// A filter whose fields are each ground or unknown, and the leaf that it is used on.
+/// A filter with a free constructor at its root, and the leaf that it is used on.
+#[derive(Clone, Copy)]
 pub struct FlatFilter {
-    leaf: Tree,
-    tag: Tag,
-    keys: [(usize, Word); MOST_KEYS],
-    key_count: usize,
+    leaf: Word,
+    filter: Word,
+    arity: usize,
 }
 
 impl FlatFilter {
     #[inline(always)]
-    pub fn of(store: &mut Store, leaf: Tree, filter: Word) -> Option<Self> {
-        let filter = leaf.is_leaf().then(|| store.deref(filter))?;
-        if filter.is_cell()
-            || !store.heap.is_constructed(filter)
-            || store.heap.theory(filter) != Theory::Free
-        {
-            return None;
-        }
-        let (mut keys, mut key_count) = ([(0, Word::ZERO); MOST_KEYS], 0);
-        for index in 0..store.heap.arity(filter) {
-            match store.deref_field(filter, index) {
-                field if field == Word::WILDCARD || field.is_cell() => {}
-                field
-                    if field.is_ground()
-                        && !store.heap.is_closure(field)
-                        && key_count < MOST_KEYS =>
-                {
-                    (keys[key_count], key_count) = ((index, field), key_count + 1);
-                }
-                _ => return None,
-            }
-        }
-        Some(Self { leaf, tag: filter.grounded().tag(), keys, key_count })
+    pub fn of(store: &Store, leaf: Tree, filter: Word) -> Option<Self> {
+        let info = (leaf.is_leaf() && filter.0 & SYMBOLIC != 0).then(|| store.heap.info(filter))?;
+        let is_flat = info.theory == Theory::Free && matches!(info.kind, Kind::Constructor(..));
+        is_flat.then_some(Self { leaf: leaf.to_word(), filter, arity: info.arity as usize })
     }
 
-    /// The range from the first match in it on.
+    /// The range from the first match on, as far as the elements have the filter's root.
     #[inline(always)]
-    pub fn find(&self, heap: &mut Heap, range: Range<usize>) -> Option<Range<usize>> {
-        let leaf = heap.items(self.leaf.to_word());
-        let start =
-            range.start + leaf[range.clone()].iter().position(|each| each.tag() == self.tag)?;
-        let end =
-            start + leaf[start..range.end].iter().take_while(|each| each.tag() == self.tag).count();
-        let is_match = |&index: &usize| {
-            let element = heap.field(self.leaf.to_word(), 1 + index);
-            self.keys[..self.key_count]
-                .iter()
-                .all(|&(field, key)| order::equal(heap, heap.field(element, field), key))
-        };
-        Some((start..end).find(is_match)?..end)
+    pub fn first(self, store: &mut Store) -> Option<Range<usize>> {
+        let (leaf, tag) = (store.heap.items(self.leaf), self.filter.grounded().tag());
+        let start = leaf.iter().position(|each| each.tag() == tag)?;
+        let others = leaf[start + 1..].iter().take_while(|each| each.tag() == tag).count();
+        self.next(store, start..start + 1 + others)
+    }
+
+    /// The same within a range that [`Self::first`] has given.
+    #[inline(always)]
+    pub fn next(self, store: &mut Store, range: Range<usize>) -> Option<Range<usize>> {
+        'elements: for index in range.clone() {
+            let element = store.heap.field(self.leaf, 1 + index);
+            if !element.has_tag(self.filter.tag()) {
+                continue;
+            }
+            for field in 0..self.arity {
+                let (key, own) =
+                    (store.heap.field(self.filter, field), store.heap.field(element, field));
+                if if key.are_ints(own) { key != own } else { !may_unify(store, key, own) } {
+                    continue 'elements;
+                }
+            }
+            return Some(index..range.end);
+        }
+        None
     }
 }

@@ -3,7 +3,7 @@
 use acrwl_axioms::Theory;
 use smallvec::SmallVec;
 
-use crate::heap::{Revisits, Tree, order};
+use crate::heap::{Heap, Revisits, Tree, order};
 use crate::store::Store;
 use crate::symbols::Kind;
 use crate::word::{Symbol, Word};
@@ -12,6 +12,9 @@ use crate::word::{Symbol, Word};
 pub(super) const GLANCE_DEPTH: usize = 6;
 /// How many open nodes a search for a suspension looks at.
 const GLANCE_NODES: usize = 48;
+
+/// After so many links of a spine, it tries to guess the next ones.
+const PLAIN_LINKS: usize = 8;
 
 /// Where a variable stands in a term.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -80,21 +83,56 @@ pub fn skip_common_spine(store: &mut Store, mut left: Word, mut right: Word) -> 
         return (left, right);
     }
     let (tag, last, mut count) = (left.tag(), store.heap.arity(left) - 1, 0);
-    while left.has_tag(tag) && right.has_tag(tag) && !left.is_same(right) {
-        let is_same = |index| {
-            let field = store.heap.field(left, index);
-            field == store.heap.field(right, index)
-                && field.is_simple()
-                && !store.heap.is_closure(field)
-        };
-        if !(0..last).all(is_same) {
-            break;
+    let mut strides = [(0, 0); 2];
+    while left.has_tag(tag)
+        && right.has_tag(tag)
+        && !left.is_same(right)
+        && begin_alike(&store.heap, (left, right), last)
+    {
+        let next = (store.shorten_field(left, last), store.shorten_field(right, last));
+        strides = [strides[1], (next.0.0.wrapping_sub(left.0), next.1.0.wrapping_sub(right.0))];
+        ((left, right), count) = (next, count + 1);
+        if count % PLAIN_LINKS == 0 && strides.iter().all(|own| (own.0 | own.1) as u32 == 0) {
+            let links;
+            ((left, right), links) = follow_strides(&store.heap, next, last, strides);
+            store.heap.spend(links / 4);
         }
-        (left, right) = (store.shorten_field(left, last), store.shorten_field(right, last));
-        count += 1;
     }
     store.heap.spend(count / 4);
     (left, right)
+}
+
+/// Whether so many of the first fields are plainly the same.
+#[inline(always)]
+fn begin_alike(heap: &Heap, (left, right): (Word, Word), count: usize) -> bool {
+    (0..count).all(|index| {
+        let field = heap.field(left, index);
+        field == heap.field(right, index) && field.is_simple() && !heap.is_closure(field)
+    })
+}
+
+/// Goes on along two spines for as long as their nodes keep the distances that they have just had. A loop
+/// lays them out so, and with a guess at the next node no read has to wait for the one before.
+#[inline(never)]
+fn follow_strides(
+    heap: &Heap,
+    mut nodes: (Word, Word),
+    last: usize,
+    strides: [(u64, u64); 2],
+) -> ((Word, Word), usize) {
+    let mut links = 0;
+    loop {
+        for stride in strides {
+            let guesses =
+                (Word(nodes.0.0.wrapping_add(stride.0)), Word(nodes.1.0.wrapping_add(stride.1)));
+            if (heap.field(nodes.0, last), heap.field(nodes.1, last)) != guesses
+                || !begin_alike(heap, nodes, last)
+            {
+                return (nodes, links);
+            }
+            (nodes, links) = (guesses, links + 1);
+        }
+    }
 }
 
 /// Whether two terms have the same structure, with cells compared by identity.

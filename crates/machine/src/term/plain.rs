@@ -57,24 +57,27 @@ fn walk_pair<const BINDS: bool>(
     right: Word,
     room: &mut u32,
 ) -> Plainly {
-    let (left, right) = (store.deref(left), store.deref(right));
+    let (Some(left), Some(right)) = (store.evaluated(left), store.evaluated(right)) else {
+        return Plainly::Undecided;
+    };
     let verdict = |is_equal| if is_equal { Plainly::Equal } else { Plainly::Apart };
-    if left.are_ints(right) {
+    if left.is_cell() || right.is_cell() {
+        if BINDS { bind(store, left, right, room) } else { Plainly::Open }
+    } else if left.are_ints(right)
+        || (left.is_simple() && right.is_simple() && !store.heap.is_closure(left))
+    {
         verdict(left == right)
-    } else if left.is_cell() || right.is_cell() {
-        match store.is_suspension(left) || store.is_suspension(right) {
-            true => Plainly::Undecided,
-            false if BINDS => bind(store, left, right, room),
-            false => Plainly::Open,
-        }
     } else if left.is_ground() && right.is_ground() {
-        let is_equal = order::unless_functions(&mut store.heap, |heap| {
-            order::compare(heap, left, right).is_eq()
-        });
-        is_equal.map_or(Plainly::Undecided, verdict)
+        are_equal(&mut store.heap, left, right).map_or(Plainly::Undecided, verdict)
     } else {
         walk_fields::<BINDS>(store, left, right, room)
     }
+}
+
+/// Of ground values. It is out of line, so that the loop over fields keeps its registers.
+#[inline(never)]
+fn are_equal(heap: &mut Heap, left: Word, right: Word) -> Option<bool> {
+    order::unless_functions(heap, |heap| order::compare(heap, left, right).is_eq())
 }
 
 fn walk_fields<const BINDS: bool>(

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::canonical::{self, Effort};
 use super::collection;
-use crate::heap::{Heap, number};
+use crate::heap::{Heap, Words, number};
 use crate::store::Store;
 use crate::symbols::{Kind, Symbols};
 use crate::word::{Symbol, Word};
@@ -18,6 +18,7 @@ const SHARING_THRESHOLD: usize = 256;
 const NOTED_LINKS: usize = 16;
 /// Most answers have fewer nodes, and then no vector has to grow.
 const USUAL_NODES: usize = 40;
+const USUAL_VARIABLES: usize = 14;
 const BYTES_PER_TERM: usize = 32;
 
 /// Copies evaluated values out of the heap. A suspension becomes an unknown, as a variable does.
@@ -100,6 +101,9 @@ impl Exporter {
         let term = if value.is_int() {
             self.terms.add(Term::Int(value.as_int()))
         } else if value.is_cell() {
+            if self.variables.is_empty() {
+                self.variables.reserve(USUAL_VARIABLES);
+            }
             let unknown = Term::Unknown(Unknown::new(self.variables.len()));
             *self.variables.entry(value).or_insert_with(|| self.terms.add(unknown))
         } else if value.is(Symbol::CHAR) {
@@ -109,7 +113,9 @@ impl Exporter {
         } else if let Some(&term) = self.shared.get(&value) {
             term
         } else if store.heap.theory(value).is_packed() {
-            return self.open(value, &collection::flatten(store, value.symbol(), value));
+            let mut parts = Words::new();
+            collection::flatten_into(store, value.symbol(), value, &mut parts);
+            return self.open(value, &parts);
         } else {
             return self.open(value, store.heap.fields(value));
         };

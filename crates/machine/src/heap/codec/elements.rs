@@ -8,13 +8,11 @@
 //! {[Clear(3), On(1, 2), On(1, 2)]}   is stored as   #7, #0, twice, end
 //! ```
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::{Interner, decode, encode, read, write};
-use crate::heap::{Copies, Heap, Tree, order};
+use crate::heap::tree::LEAF_CAPACITY;
+use crate::heap::{Copies, Field, Heap, Tree, order};
 use crate::word::{Symbol, Tag, Word};
 
 /// The stock is made anew after each collection, so it has to be small.
@@ -27,6 +25,9 @@ const INTEGER: u64 = 1;
 const CONSTANT: u64 = 2;
 /// The count of the element before it, if it has several copies. A count of none ends the tree.
 const COUNT: u64 = 3;
+
+/// The first bytes of such states. They stand for symbols that no value has.
+const MARKS: [u8; 2] = [(Symbol::BRANCH.0 << 1 | 1) as u8, (Symbol::RUN.0 << 1 | 1) as u8];
 
 #[derive(Default)]
 pub struct Elements {
@@ -56,6 +57,27 @@ impl Elements {
         self.table.memory()
     }
 
+    /// Like [`encode`], and shorter for what most states are: a multiset or set of the language.
+    #[inline]
+    pub fn encode_state(&mut self, heap: &mut Heap, state: Word, bytes: &mut Vec<u8>) {
+        let mut marks = MARKS.into_iter().zip([heap.symbols.mset, heap.symbols.set]);
+        let Some((mark, _)) = marks.find(|(_, family)| state.is(family.cons)) else {
+            return encode(heap, state, bytes, Some(self));
+        };
+        bytes.push(mark);
+        self.write(heap, Tree::unpack(heap, state).0, bytes);
+    }
+
+    #[inline]
+    pub fn decode_state(&mut self, heap: &mut Heap, bytes: &[u8]) -> Word {
+        let mut marks = MARKS.into_iter().zip([heap.symbols.mset, heap.symbols.set]);
+        let Some((_, family)) = marks.find(|&(mark, _)| bytes[0] == mark) else {
+            return decode(heap, bytes, Some(self));
+        };
+        let tree = self.read(heap, &mut &bytes[1..]);
+        heap.build(family.cons, &[tree.to_word(), family.nil]).grounded()
+    }
+
     /// Equal elements have equal codes.
     pub fn codes(&mut self, heap: &mut Heap, tree: Tree) -> Vec<(u64, usize)> {
         self.forget_if_moved(heap);
@@ -65,6 +87,9 @@ impl Elements {
 
     pub(super) fn write(&mut self, heap: &mut Heap, tree: Tree, bytes: &mut Vec<u8>) {
         self.forget_if_moved(heap);
+        if tree.is_leaf() && self.write_briefly(heap, tree.to_word(), bytes) {
+            return;
+        }
         let (mut last, mut copies) = (COUNT, 0);
         tree.for_each(heap, &mut |heap, (element, count)| {
             let code = self.code(heap, element);
@@ -79,27 +104,70 @@ impl Elements {
         write(COUNT, bytes);
     }
 
+    /// The same bytes for the usual leaf, which has no copies and no long codes. False for another.
+    #[inline(always)]
+    fn write_briefly(&mut self, heap: &mut Heap, leaf: Word, bytes: &mut Vec<u8>) -> bool {
+        let (mut buffer, mut length, mut last) = ([0; 4 * LEAF_CAPACITY + 1], 0, COUNT);
+        for index in 0..heap.items(leaf).len() {
+            let code = self.code(heap, heap.field(leaf, 1 + index));
+            if code == last || code >= 1 << 14 {
+                return false;
+            }
+            // A branch on the length would often be mispredicted.
+            let is_long = (code + 0x3f80) >> 14;
+            let both = (code + (code & 0x3f80)) | is_long << 7;
+            length %= 4 * LEAF_CAPACITY;
+            buffer[length..length + 2].copy_from_slice(&(both as u16).to_le_bytes());
+            (length, last) = (length + 1 + is_long as usize, code);
+        }
+        buffer[length] = COUNT as u8;
+        bytes.extend_from_slice(&buffer[..=length]);
+        true
+    }
+
+    /// The same for a leaf without copies.
+    #[inline(always)]
+    fn read_briefly(&self, heap: &mut Heap, bytes: &mut &[u8]) -> Option<Tree> {
+        let (mut elements, mut rest) = ([Word::ZERO; LEAF_CAPACITY], *bytes);
+        for count in 0..LEAF_CAPACITY {
+            match read(&mut rest) {
+                COUNT => {
+                    *bytes = rest;
+                    return Some(Tree::new(heap, &elements[..count]));
+                }
+                code if code & 3 == COUNT => break,
+                code => elements[count] = self.element(heap, code),
+            }
+        }
+        None
+    }
+
     pub(super) fn read(&mut self, heap: &mut Heap, bytes: &mut &[u8]) -> Tree {
         self.forget_if_moved(heap);
+        if let Some(leaf) = self.read_briefly(heap, bytes) {
+            return leaf;
+        }
         let mut copies: SmallVec<[Copies; 64]> = SmallVec::new();
         loop {
-            let code = read(bytes);
-            let payload = code >> 2;
-            let element = match (code & 3, copies.last_mut()) {
-                (COUNT, Some(last)) if payload != 0 => {
-                    last.1 = payload as usize;
-                    continue;
-                }
+            match (read(bytes), copies.last_mut()) {
                 (COUNT, _) => return Tree::counted(heap, &copies),
-                (NUMBERED, _) => match self.stock.get(payload as usize) {
-                    Some(&element) => element,
-                    None => decode(heap, self.table.get(payload as usize), None),
-                },
-                (INTEGER, _) => Word((payload >> 1 ^ (payload & 1).wrapping_neg()) << 2),
-                _ if payload & 1 == 0 => Tag::constant(Symbol((payload >> 1) as u32)).at(0),
-                _ => Tag::constant(Symbol::CHAR).at((payload >> 1) as usize),
-            };
-            copies.push((element, 1));
+                (code, Some(last)) if code & 3 == COUNT => last.1 = code as usize >> 2,
+                (code, _) => copies.push((self.element(heap, code), 1)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn element(&self, heap: &mut Heap, code: u64) -> Word {
+        let payload = code >> 2;
+        match code & 3 {
+            NUMBERED => match self.stock.get(payload as usize) {
+                Some(&element) => element,
+                None => decode(heap, self.table.get(payload as usize), None),
+            },
+            INTEGER => Word((payload >> 1 ^ (payload & 1).wrapping_neg()) << 2),
+            _ if payload & 1 == 0 => Tag::constant(Symbol((payload >> 1) as u32)).at(0),
+            _ => Tag::constant(Symbol::CHAR).at((payload >> 1) as usize),
         }
     }
 
@@ -127,15 +195,19 @@ impl Elements {
     #[inline(never)]
     fn number(&mut self, heap: &mut Heap, element: Word) -> usize {
         let words = if element.is(Symbol::BIG) { &[] } else { heap.fields(element) };
-        let slot = FxBuildHasher.hash_one((element.tag(), words)) as usize % HINTS;
-        self.hints.resize(HINTS, 0);
-        let guess = self.hints[slot] as usize;
+        let mix = |hash: u64, word: &Word| (hash ^ word.0).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = words.iter().fold(mix(0, &element.root()), mix);
+        let slot = (hash >> (u64::BITS - HINTS.ilog2())) as usize;
+        let guess = self.hints.get(slot).map_or(0, |&guess| guess as usize);
         if let Some(&own) = self.stock.get(guess)
-            && order::equal(heap, own, element)
+            && own.tag() == element.tag()
+            && ((!words.is_empty() && heap.fields(own).iter().eq(words))
+                || order::equal(heap, own, element))
         {
             return guess;
         }
         let number = self.table.intern(|bytes| encode(heap, element, bytes, None)).0;
+        self.hints.resize(HINTS, 0);
         self.hints[slot] = number as u32;
         number
     }

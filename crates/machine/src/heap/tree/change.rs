@@ -1,12 +1,14 @@
 //! Making trees, from elements and from other trees.
 
+use std::cmp::Ordering;
+
 use smallvec::SmallVec;
 
 use super::{Copies, ENTRIES, Indexing, Tree};
 use crate::heap::{Fields, Heap, order};
 use crate::word::{Symbol, Tag, Word};
 
-const LEAF_CAPACITY: usize = 32;
+pub const LEAF_CAPACITY: usize = 32;
 const BRANCH_CAPACITY: usize = 8;
 /// Fewer copies stand in a leaf.
 const SHORTEST_RUN: usize = 8;
@@ -15,6 +17,7 @@ type Children = SmallVec<[Tree; BRANCH_CAPACITY + 1]>;
 
 impl Tree {
     /// `elements` are sorted, and there is at least one.
+    #[inline]
     pub fn new(heap: &mut Heap, elements: &[Word]) -> Self {
         if elements.len() <= LEAF_CAPACITY {
             return Self::leaf(heap, elements);
@@ -61,8 +64,16 @@ impl Tree {
     }
 
     /// Nothing if that was the only element.
-    #[inline]
+    #[inline(always)]
     pub fn remove(self, heap: &mut Heap, index: usize) -> Option<Self> {
+        if self.is_leaf() {
+            self.remove_from_leaf(heap, index)
+        } else {
+            self.remove_from_large(heap, index)
+        }
+    }
+
+    fn remove_from_large(self, heap: &mut Heap, index: usize) -> Option<Self> {
         let first_new = heap.top;
         let tree = self.remove_below(heap, index)?;
         // A branch with one child left gives way to that, which other trees may share.
@@ -116,10 +127,19 @@ impl Tree {
         let (copy, mut taken) = (heap.allocate(1 + own + added.len()), 0);
         heap.memory.set(copy, Word::count(own + added.len()));
         for (index, &element) in added.iter().enumerate() {
-            while taken < own
-                && let earlier = heap.field(self.0, 1 + taken)
-                && order::compare(heap, earlier, element).is_le()
-            {
+            // The elements have one type, so unless they are numbers or functions their tags are in order.
+            let has_tag =
+                !element.is_int() && !element.is(Symbol::BIG) && !heap.is_closure(element);
+            while taken < own {
+                let earlier = heap.field(self.0, 1 + taken);
+                let is_before = match (earlier.0 as u32).cmp(&(element.0 as u32)) {
+                    Ordering::Less if has_tag => true,
+                    Ordering::Greater if has_tag => false,
+                    _ => order::compare(heap, earlier, element).is_le(),
+                };
+                if !is_before {
+                    break;
+                }
                 heap.memory.set(copy + 1 + taken + index, earlier);
                 taken += 1;
             }
@@ -129,16 +149,22 @@ impl Tree {
         Some(Self(self.0.moved_to(copy)))
     }
 
+    #[inline(always)]
+    fn remove_from_leaf(self, heap: &mut Heap, index: usize) -> Option<Self> {
+        let length = heap.items(self.0).len();
+        let copy = (length > 1).then(|| heap.allocate(length))?;
+        heap.memory.copy(self.0.address(), copy, 1 + index);
+        heap.memory.copy(self.0.address() + 2 + index, copy + 1 + index, length - 1 - index);
+        heap.memory.set(copy, Word::count(length - 1));
+        Some(Self(self.0.moved_to(copy)))
+    }
+
     fn remove_below(self, heap: &mut Heap, index: usize) -> Option<Self> {
-        let length = self.len(heap);
         if self.is_leaf() {
-            let copy = (length > 1).then(|| heap.allocate(length))?;
-            heap.memory.set(copy, Word::count(length - 1));
-            heap.memory.copy(self.0.address() + 1, copy + 1, index);
-            heap.memory.copy(self.0.address() + 2 + index, copy + 1 + index, length - 1 - index);
-            return Some(Self(self.0.moved_to(copy)));
+            return self.remove_from_leaf(heap, index);
         }
         if !self.is_branch() {
+            let length = self.len(heap);
             return (length > 1).then(|| Self::run(heap, self.first(heap), length - 1));
         }
         let (position, before) = self.child_holding(heap, index);
@@ -184,6 +210,7 @@ impl Tree {
         split(heap, &children, BRANCH_CAPACITY, Self::branch)
     }
 
+    #[inline]
     fn leaf(heap: &mut Heap, elements: &[Word]) -> Self {
         Self(heap.sized(Symbol::LEAF, elements))
     }
