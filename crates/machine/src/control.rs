@@ -32,6 +32,7 @@ pub use self::tables::{Between, CallId, Status, Tables, ValueId};
 use crate::event::{Firing, Stop};
 use crate::image::Image;
 use crate::options::Options;
+use crate::pile::Pile;
 use crate::store::Store;
 use crate::term::canonical::Visits;
 use crate::word::{Moment, Pc};
@@ -40,7 +41,7 @@ pub struct Control {
     pub options: Options,
     pub frames: Frames,
     /// Never empty: the oldest choice ends the search.
-    pub choices: index_vec::IndexVec<Height, Choice>,
+    pub choices: Pile<Choice>,
     pub budget: Budget,
     pub jobs: Jobs,
     pub capsules: Capsules,
@@ -77,7 +78,7 @@ impl Control {
         let mut control = Self {
             options,
             frames: Frames::new(Arc::clone(image)),
-            choices: index_vec::IndexVec::new(),
+            choices: Pile::default(),
             budget: Budget::new(bounds),
             jobs: Jobs::default(),
             capsules: Capsules::default(),
@@ -98,7 +99,7 @@ impl Control {
     /// In bytes.
     pub fn memory(&self) -> usize {
         self.frames.memory()
-            + size_of_val(&self.choices.raw[..])
+            + size_of_val(&*self.choices)
             + self.jobs.memory()
             + self.capsules.memory()
             + self.tables.memory()

@@ -126,6 +126,11 @@ impl Image {
     }
 
     /// The inputs are built anew for each, since a copy of their words to start from would be as large.
+    #[cfg(native)]
+    pub fn commits(&self) -> Commits {
+        self.commits
+    }
+
     pub fn new_store(&self) -> Store {
         let mut store = self.store_of_constants();
         for (id, _, input) in &self.inputs {

@@ -5,7 +5,7 @@
 //! | module | its job |
 //! |---|---|
 //! | `alarm`, `options`, `event` | what the driver says and hears |
-//! | `word`, `memory`, `symbols` | tagged words, and unchecked access to them |
+//! | `word`, `memory`, `pile`, `symbols` | tagged words, unchecked access to them, and stacks |
 //! | `heap` | allocation, and values that are complete: numbers, sorted trees, records |
 //! | `store` | suspensions, variables and the trail |
 //! | `term` | all that can be done with terms without evaluating or choosing |
@@ -38,6 +38,7 @@ mod library;
 mod machine;
 mod memory;
 mod options;
+mod pile;
 mod search;
 mod solve;
 mod store;

@@ -19,6 +19,8 @@ pub use self::integers::Integers;
 pub use self::owners::{Entry, Level, Owners};
 pub use self::sharing::{Age, Sharing};
 pub use self::trail::{Outlook, Trail, TrailEntry};
+#[cfg(native)]
+pub use self::{dependence::Dependence, sharing::Evaluation};
 use crate::heap::Heap;
 use crate::word::{Moment, Pc, State, Symbol, Word};
 

@@ -283,7 +283,7 @@ impl State {
 pub struct Moment(u64);
 
 impl Moment {
-    const UNIT: u64 = 1 << u8::BITS;
+    pub const UNIT: u64 = 1 << u8::BITS;
     pub const START: Self = Self(Self::UNIT | State::TRAILED as u64);
     pub const NEVER: Self = Self(!(Self::UNIT - 1) | State::TRAILED as u64);
 

@@ -1,8 +1,11 @@
 //! Choices, and backtracking to them.
 
+use std::ops::{Index, IndexMut};
+
 use super::{Control, Link, Spent};
 use crate::heap::index_field;
 use crate::image::{HEADER, Slot, Special};
+use crate::pile::Pile;
 use crate::store::{Constraints, Store, TrailEntry};
 use crate::word::{Moment, Pc, State, Word};
 
@@ -27,16 +30,32 @@ pub struct Choice {
     pub time: Moment,
 }
 
+impl Index<Height> for Pile<Choice> {
+    type Output = Choice;
+
+    #[inline(always)]
+    fn index(&self, height: Height) -> &Choice {
+        &(**self)[height.index()]
+    }
+}
+
+impl IndexMut<Height> for Pile<Choice> {
+    #[inline(always)]
+    fn index_mut(&mut self, height: Height) -> &mut Choice {
+        &mut (**self)[height.index()]
+    }
+}
+
 impl Control {
     /// That of the next choice.
     #[inline(always)]
     pub fn height(&self) -> Height {
-        self.choices.next_idx()
+        Height::new(self.choices.len())
     }
 
     #[inline(always)]
     pub fn newest_choice(&mut self) -> &mut Choice {
-        self.choices.raw.last_mut().expect("the oldest choice stays")
+        self.choices.last_mut().expect("the oldest choice stays")
     }
 
     /// Freezes the first `extent` words of the frame for the alternative, and goes on in a copy.
@@ -50,7 +69,7 @@ impl Control {
     fn push_choice(&mut self, store: &mut Store, alternative: Pc, extent: usize) {
         let (frames, time) = (&mut self.frames, store.trail.end_moment());
         frames.frozen = frames.current + extent;
-        self.choices.raw.push(Choice {
+        self.choices.push(Choice {
             alternative,
             frame: frames.current as u32,
             frozen: frames.frozen as u32,
@@ -90,7 +109,7 @@ impl Control {
     /// The same for the newest choice below `height`. The others are given up, with the jobs and
     /// capsules that they belong to.
     pub fn unwind_to(&mut self, store: &mut Store, height: Height) {
-        if let Some(oldest) = self.choices.get(height) {
+        if let Some(oldest) = self.choices.get(height.index()) {
             store.sharing.skip_alternatives(oldest.time);
         }
         store.sharing.interrupt();
@@ -124,7 +143,7 @@ impl Control {
 
     /// Drops the choices from `height` on.
     pub fn cut_to(&mut self, store: &mut Store, height: Height) {
-        let Some(oldest) = self.choices.get(height) else { return };
+        let Some(oldest) = self.choices.get(height.index()) else { return };
         let start = oldest.trail as usize;
         store.sharing.skip_alternatives(oldest.time);
         self.choices.truncate(height.index());
@@ -197,7 +216,7 @@ impl Control {
     pub fn remember_start(&mut self, store: &mut Store) {
         let frames = &mut self.frames;
         frames.push(Link::restarting(frames.pc, frames.extent() as Slot));
-        self.choices.clear();
+        self.choices.truncate(0);
         self.push_choice(store, Special::Exhausted.pc(), HEADER);
     }
 

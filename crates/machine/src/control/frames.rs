@@ -37,7 +37,7 @@ pub struct Chain(pub Word);
 
 impl Link {
     /// The cell was old when its evaluation started.
-    const OLD: u64 = 4;
+    pub const OLD: u64 = 4;
     /// The line is the one that needed the value, and not the one after it.
     const RESTARTS: u64 = 8;
     /// Only during a collection.
@@ -57,7 +57,7 @@ impl Link {
 
     #[inline(always)]
     pub fn aged(self, age: Age) -> Self {
-        Self(Word(self.0.0 | if age == Age::Old { Self::OLD } else { 0 }))
+        Self(Word(self.0.0 & !Self::OLD | if age == Age::Old { Self::OLD } else { 0 }))
     }
 
     #[inline(always)]

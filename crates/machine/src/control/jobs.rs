@@ -184,7 +184,7 @@ impl Control {
 
     #[inline]
     pub fn constraints_before_job(&self, store: &Store) -> Constraints {
-        let own = self.jobs.0.last().and_then(|job| self.choices.get(job.height));
+        let own = self.jobs.0.last().and_then(|job| self.choices.get(job.height.index()));
         own.map_or(store.constraints, |own| own.constraints)
     }
 

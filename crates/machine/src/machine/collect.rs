@@ -104,7 +104,7 @@ impl Collector {
         mark_choices(&mut marker, store, control);
         let mut relocation = marker.finish();
         visit_branch(&mut relocation, store, control);
-        for height in control.choices.indices() {
+        for height in (0..control.choices.len()).map(Height::new) {
             visit_choice(&mut relocation, store, control, height);
             let heap = &mut control.choices[height].heap;
             *heap = relocation.address(*heap as usize) as u32;
@@ -169,7 +169,7 @@ fn set_room(store: &mut Store, control: &Control, room: usize) {
 fn mark_choices(marker: &mut Marker, store: &mut Store, control: &mut Control) {
     let mut trail = store.trail.replace_entries(Vec::new());
     let (mut kept, mut deferred) = (Vec::new(), Vec::new());
-    for height in control.choices.indices().rev() {
+    for height in (0..control.choices.len()).map(Height::new).rev() {
         let Choice { trail: start, time, .. } = control.choices[height];
         trail.extend(deferred.drain(..).rev());
         for entry in trail.drain(start as usize..).rev() {

@@ -140,9 +140,12 @@ impl<A: Operation, B: Operation> Operation for Both<A, B> {
 
 #[inline(always)]
 pub(super) fn run(machine: &mut Machine) {
+    // After this only an operation looks at the fuel, so every build stops at the same lines.
+    if machine.control.budget.fuel <= 0 {
+        return;
+    }
     while let place = machine.inner_loop.first_line.at(machine.control.frames.pc)
         && !matches!(place.get().op, Op::Slow)
-        && machine.control.budget.fuel > 0
     {
         let (frame, heap) = (
             machine.control.frames.stack.cursor().ahead(machine.control.frames.current),

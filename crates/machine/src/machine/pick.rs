@@ -15,7 +15,7 @@ use crate::term::{candidates, collection};
 use crate::theory::Pick;
 use crate::word::{Symbol, Word};
 
-const INDEX_BITS: usize = 31;
+pub(super) const INDEX_BITS: usize = 31;
 const MANY_REJECTED: usize = 32;
 
 pub(super) fn first(

@@ -86,7 +86,7 @@ impl Turns {
     pub fn end_slice(&mut self, depth_first: &Machine, deepening: Option<&Deepening>) {
         let control = &depth_first.control;
         let (choices, spent) = (
-            &control.choices.raw[..control.height_outside_jobs().index()],
+            &(*control.choices)[..control.height_outside_jobs().index()],
             control.spent_outside_jobs(),
         );
         let depth = spent.depth.saturating_add(spent.picks);

@@ -10,6 +10,7 @@ use crate::word::Word;
 /// A pair of the disequalities and the state of the integer solver. It is the same object for as long
 /// as neither changes.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(transparent)]
 pub struct Constraints(Word);
 
 /// Newest first, so those of an earlier time are a tail of the list.

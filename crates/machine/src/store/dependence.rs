@@ -4,6 +4,7 @@
 //! cell that backtracking may reset carries the [`Moment`] of the latest decision behind its value,
 //! so reading the cell tells what the reader depends on.
 
+use crate::pile::offsets;
 use crate::word::Moment;
 
 /// The decisions from before `since` that have been read.
@@ -14,6 +15,8 @@ pub struct Dependence {
     oldest: Moment,
     newest: Moment,
 }
+
+offsets!(Dependence { SINCE: since, OLDEST: oldest, NEWEST: newest });
 
 impl Dependence {
     pub const fn since(since: Moment) -> Self {

@@ -1,6 +1,7 @@
 //! Which capsule each cell belongs to. Objects lie in the order of their ages, so the heap falls
 //! into a few regions with one owner each.
 
+use crate::pile::offsets;
 use crate::word::Word;
 
 /// How many capsules were open around the computation that made a cell.
@@ -16,6 +17,8 @@ pub struct Owners {
     /// No cell from here on is outside.
     fence: usize,
 }
+
+offsets!(Owners { FENCE: fence });
 
 /// What [`Owners::leave`] needs to know of the time before a capsule.
 #[derive(Clone, Copy)]

@@ -22,12 +22,13 @@
 
 use super::dependence::Dependence;
 use super::{Commits, Store, TrailEntry, overwrite};
+use crate::pile::{Pile, offsets};
 use crate::word::{Moment, State, Word};
 
 pub struct Sharing {
     /// That of the innermost evaluation.
     pub dependence: Dependence,
-    evaluations: Vec<Evaluation>,
+    evaluations: Pile<Evaluation>,
     /// The cell of the last of those, or zero. Every return looks at it.
     innermost: u32,
     commits: Commits,
@@ -36,7 +37,7 @@ pub struct Sharing {
     /// When the last of those was.
     latest_return: Moment,
     /// Those whose evaluations are running again, each with its index there.
-    resumed: Vec<(usize, Candidate)>,
+    resumed: Pile<(usize, Candidate)>,
     /// An evaluation that began before this has seen the end of a time slice.
     last_slice: Moment,
 }
@@ -51,7 +52,7 @@ struct Candidate {
 
 /// An old suspension that is running, and has not returned a value yet.
 #[derive(Clone, Copy)]
-struct Evaluation {
+pub struct Evaluation {
     cell: u32,
     decisions: u32,
     /// The top of the heap when it began.
@@ -59,6 +60,15 @@ struct Evaluation {
     /// That of the computation around it.
     outer: Dependence,
 }
+
+offsets!(Sharing {
+    EVALUATIONS: evaluations,
+    INNERMOST: innermost,
+    LATEST_RETURN: latest_return,
+    RESUMED: resumed,
+    LAST_SLICE: last_slice
+});
+offsets!(Evaluation { CELL: cell, DECISIONS: decisions, TOP: top, OUTER: outer });
 
 /// How old a suspension was when its evaluation started.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -145,7 +155,7 @@ impl Sharing {
     }
 
     pub(super) fn relocate(&mut self, moved: impl Fn(usize) -> usize) {
-        for each in &mut self.evaluations {
+        for each in self.evaluations.iter_mut() {
             (each.cell, each.top) =
                 (moved(each.cell as usize) as u32, moved(each.top as usize) as u32);
             self.innermost = each.cell;
@@ -222,8 +232,7 @@ impl Store {
     /// Whether [`Self::begin_evaluating`] can take an old suspension without growing a vector.
     #[inline(always)]
     pub fn has_room_to_evaluate(&self) -> bool {
-        self.trail.has_room()
-            && self.sharing.evaluations.len() < self.sharing.evaluations.capacity()
+        self.trail.has_room() && self.sharing.evaluations.has_room()
     }
 
     /// Marks a suspension as running.

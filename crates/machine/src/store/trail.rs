@@ -6,10 +6,11 @@
 
 use super::overwrite;
 use crate::heap::Heap;
+use crate::pile::{Pile, offsets};
 use crate::word::{Moment, State, Word};
 
 pub struct Trail {
-    pub(super) entries: Vec<TrailEntry>,
+    pub(super) entries: Pile<TrailEntry>,
     /// What lies below is old. Zero without choices.
     boundary: usize,
     /// The top of the heap when the newest choice was made, and the moment of that.
@@ -24,7 +25,18 @@ pub struct Trail {
     pub decisions: u32,
 }
 
+offsets!(Trail {
+    ENTRIES: entries,
+    BOUNDARY: boundary,
+    CHOICE_TOP: choice_top,
+    CHOICE_TIME: choice_time,
+    FLOOR: floor,
+    NOW: now,
+    LAST_CUTOFF: last_cutoff
+});
+
 #[derive(Clone, Copy)]
+#[repr(u32)]
 pub enum TrailEntry {
     Cell { address: u32, state: State, payload: Word },
     Field { address: u32, value: Word },
@@ -41,6 +53,9 @@ pub enum Outlook {
 }
 
 impl TrailEntry {
+    /// Those of its kind and its fields. The `repr` lays a variant out as C would.
+    #[cfg(native)]
+    pub const OFFSETS: [usize; 4] = [0, 4, 8, 16];
     pub fn address(self) -> usize {
         let (Self::Cell { address, .. } | Self::Field { address, .. }) = self;
         address as usize
@@ -83,12 +98,10 @@ impl TrailEntry {
 }
 
 impl Trail {
-    #[cfg(native)]
-    pub const OFFSET_OF_BOUNDARY: usize = std::mem::offset_of!(Self, boundary);
     pub(super) fn new() -> Self {
         let start = Moment::START;
         Self {
-            entries: Vec::new(),
+            entries: Pile::default(),
             boundary: 0,
             choice_top: 0,
             choice_time: start,
@@ -107,7 +120,7 @@ impl Trail {
     /// Whether one more entry fits without growing.
     #[inline(always)]
     pub fn has_room(&self) -> bool {
-        self.entries.len() < self.entries.capacity()
+        self.entries.has_room()
     }
 
     #[inline(always)]
@@ -232,7 +245,8 @@ impl Trail {
                 }
             }
         }
-        self.entries.drain(start..first_kept);
+        self.entries.copy_within(first_kept.., start);
+        self.entries.truncate(self.entries.len() - (first_kept - start));
         self.entries.len()
     }
 
@@ -261,7 +275,7 @@ impl Trail {
 
     /// For the collector, which puts back those that are still needed.
     pub fn replace_entries(&mut self, entries: Vec<TrailEntry>) -> Vec<TrailEntry> {
-        std::mem::replace(&mut self.entries, entries)
+        std::mem::replace(&mut self.entries, entries.into()).into_vec()
     }
 
     pub(super) fn relocate(
@@ -269,7 +283,7 @@ impl Trail {
         moved: impl Fn(usize) -> usize,
         moved_word: impl Fn(Word) -> Word,
     ) {
-        for entry in &mut self.entries {
+        for entry in self.entries.iter_mut() {
             let (TrailEntry::Cell { address, payload: word, .. }
             | TrailEntry::Field { address, value: word }) = entry;
             (*address, *word) = (moved(*address as usize) as u32, moved_word(*word));

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acrwl_machine::Optimization;
+use acrwl_machine::{Native, Optimization};
 use clap::ValueEnum;
 
 use crate::cli::{arguments, signals};
@@ -11,8 +11,8 @@ use crate::memory::Size;
 use crate::options::EngineKind;
 use crate::{Error, Options, ProblemCode, Search};
 
-pub(super) const NAMES: [&str; 6] =
-    ["search", "engine", "timeout", "max-steps", "max-memory", "optimize"];
+pub(super) const NAMES: [&str; 7] =
+    ["search", "engine", "timeout", "max-steps", "max-memory", "optimize", "native"];
 
 #[derive(Clone)]
 pub(super) struct Settings {
@@ -20,6 +20,7 @@ pub(super) struct Settings {
     /// Without one, tracing decides.
     pub engine: Option<EngineKind>,
     pub optimization: Optimization,
+    pub native: Native,
     pub trace: bool,
     pub limits: Limits,
 }
@@ -27,14 +28,14 @@ pub(super) struct Settings {
 impl Settings {
     pub(super) fn new() -> Self {
         let limits = Limits { interrupt: Some(signals::interrupt_flag()), ..Limits::default() };
-        let (search, optimization) = Default::default();
-        Self { search, engine: None, optimization, trace: false, limits }
+        let (search, optimization, native) = Default::default();
+        Self { search, engine: None, optimization, native, trace: false, limits }
     }
 
     pub(super) fn options(&self) -> Options {
         let engine = EngineKind::choose(self.engine, self.trace);
-        let Self { search, optimization, trace, limits, .. } = self.clone();
-        Options { search, engine, optimization, trace, limits, ..Options::default() }
+        let Self { search, optimization, native, trace, limits, .. } = self.clone();
+        Options { search, engine, optimization, native, trace, limits, ..Options::default() }
     }
 
     pub(super) fn set(&mut self, argument: &str) -> Result<(), Error> {
@@ -54,7 +55,9 @@ impl Settings {
             }
             ("optimize", "on") => self.optimization = Optimization::On,
             ("optimize", "off") => self.optimization = Optimization::Off,
-            ("optimize", _) => return Err(expected()),
+            ("native", "on") => self.native = Native::WhenHot,
+            ("native", "off") => self.native = Native::Off,
+            ("optimize" | "native", _) => return Err(expected()),
             ("timeout", "off") => limits.timeout = None,
             ("timeout", _) => limits.timeout = Some(arguments::seconds(value).map_err(refuse)?),
             ("max-steps", "off") => limits.max_steps = None,
@@ -76,7 +79,7 @@ pub(super) fn words(setting: &str) -> Vec<String> {
         "search" => Search::value_variants().iter().map(word).collect(),
         "engine" => EngineKind::value_variants().iter().map(word).chain(["auto".into()]).collect(),
         "timeout" | "max-steps" => vec!["off".into()],
-        "optimize" => vec!["on".into(), "off".into()],
+        "optimize" | "native" => vec!["on".into(), "off".into()],
         _ => Vec::new(),
     }
 }
@@ -94,12 +97,15 @@ impl fmt::Display for Settings {
             self.limits.max_steps.map_or("off".into(), |limit| limit.to_string()),
             Size(self.limits.max_memory).to_string(),
         ];
-        // It is there to find faults of the compiler, so it shows only while it is in use.
-        let values = values
-            .into_iter()
-            .chain((self.optimization == Optimization::Off).then(|| "off".into()));
-        let lines: Vec<_> =
-            NAMES.iter().zip(values).map(|(name, value)| format!("{name} {value}")).collect();
+        // These are there to find faults of the compilers, so each shows only while it is in use.
+        let switches = [self.optimization == Optimization::Off, self.native == Native::Off];
+        let values =
+            values.into_iter().map(Some).chain(switches.map(|is_off| is_off.then(|| "off".into())));
+        let lines: Vec<_> = NAMES
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some(format!("{name} {}", value?)))
+            .collect();
         formatter.write_str(&lines.join("\n"))
     }
 }

@@ -26,6 +26,7 @@ impl Operation for Resolve {
         {
             return Flow::Stop;
         }
+        store.heap.top = registers.top;
         let age = store.begin_evaluating(cell.address());
         registers.enter(Link::restarting(place.get().pc, slot).aged(age), cell, state)
     }
@@ -163,6 +164,7 @@ impl Registers<'_> {
             self.heap.set(address + 1, Word::cell(chain.cell()));
             return self.begin(state.entry());
         }
+        self.machine.store.heap.top = self.top;
         let age = self.machine.store.begin_evaluating(address);
         self.frame.set(0, Link(self.frame.get(0)).aged(age).0);
         self.frame.set(1, Chain::new(chain.caller(), address).0);

@@ -19,6 +19,9 @@ pub struct Line {
 
     /// The header and the slots up to the last live one.
     pub extent: u16,
+    /// Where native code goes on with it, if its runner enters that.
+    #[cfg(native)]
+    pub landing: u16,
     /// Whether a suspension among the operands is evaluated.
     pub evaluates: bool,
 }

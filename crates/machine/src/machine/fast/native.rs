@@ -10,6 +10,7 @@
 //! | `guesses` | where their returns and evaluations mostly lead |
 //! | `region` | the compiled procedures, and their tables |
 //! | `ir` | words, frames and the heap in Cranelift's terms |
+//! | `piles`, `sharing` | the same for choices, the trail and old cells |
 //! | `emitter` | the walk over a procedure, with its slots in registers |
 //! | `operations`, `values`, `calls`, `search` | each operation, as in the modules of the same names above |
 //! | `hubs` | the code that all procedures share, for jumps whose targets are data |
@@ -21,8 +22,10 @@ mod heat;
 mod hubs;
 mod ir;
 mod operations;
+mod piles;
 mod region;
 mod search;
+mod sharing;
 mod values;
 
 use std::sync::Arc;
@@ -32,11 +35,9 @@ pub(super) use self::region::Region;
 use self::region::{Exit, LandingId};
 use super::line::Line;
 use super::{Flow, Operation, Registers, run_line};
-use crate::heap::Field;
 use crate::machine::Machine;
 use crate::memory::Place;
 use crate::options::Native;
-use crate::word::Word;
 
 /// Entering and leaving takes about as long as native code saves in so many steps.
 const TOLL: i64 = 2;
@@ -53,8 +54,7 @@ pub(super) struct Tier {
     /// For each landing, the steps that it has led to beyond their tolls.
     balances: Vec<i64>,
     has_losses: bool,
-    /// For native code, which cannot look into a vector: the number of choices, and where the sites lie.
-    height: u64,
+    /// Where the sites of the probes lie.
     sites: usize,
 }
 
@@ -64,7 +64,7 @@ impl Operation for Enter {
     #[inline(always)]
     fn run(registers: &mut Registers<'_>) -> Flow {
         registers.save();
-        let exit = run(registers.machine);
+        let exit = run(registers.machine, LandingId(registers.place.get().landing));
         registers.restore();
         registers.jump(registers.machine.control.frames.pc);
         match exit {
@@ -75,14 +75,11 @@ impl Operation for Enter {
     }
 }
 
-#[inline(never)]
-fn run(machine: &mut Machine) -> Exit {
+#[inline(always)]
+fn run(machine: &mut Machine, landing: LandingId) -> Exit {
     let (control, tier) = (&mut machine.control, &mut machine.inner_loop.native);
     let Some(region) = &tier.region else { return Exit::Line };
-    let (entry, landing, fuel) =
-        (region.entry(), region.landing(control.frames.pc), control.budget.fuel);
-    let (Word(height), sites) = (control.height().to_word(), control.probes.sites.raw.as_mut_ptr());
-    (tier.height, tier.sites) = (height, sites.expose_provenance());
+    let (entry, fuel) = (region.entry(), control.budget.fuel);
     let (stack, heap) = (control.frames.stack.cursor(), machine.store.heap.memory.cursor());
     let exit = entry.call(machine, stack, heap, landing.0.into());
 
@@ -100,14 +97,15 @@ pub(in crate::machine) fn review(machine: &mut Machine) {
     let wanted = match mode {
         Native::Off => None,
         Native::AtOnce => tier.heat.everything(executable),
-        Native::WhenHot => tier.heat.sample(executable, &machine.control.frames),
+        Native::WhenHot => tier.heat.sample(executable, &machine.control),
     };
-    if let Some(procedures) = wanted {
-        let Some(region) = Region::covering(executable, procedures, &tier.heat.samples) else {
+    if let Some(contents) = wanted {
+        let Some(region) = Region::covering(executable, contents, &tier.heat.samples) else {
             machine.control.options.native = Native::Off;
             return;
         };
-        tier.heat.begin_anew(region.procedures());
+        tier.heat.begin_anew(region.contents());
+        tier.sites = machine.control.probes.sites.raw.as_mut_ptr().expose_provenance();
         (tier.balances, tier.region) = (vec![0; region.landing_count()], Some(region));
     } else if !(std::mem::take(&mut tier.has_losses) && mode == Native::WhenHot) {
         return;
@@ -116,7 +114,7 @@ pub(in crate::machine) fn review(machine: &mut Machine) {
     for line in &mut tier.lines {
         let landing = tier.region.as_ref().map_or(LandingId::NONE, |own| own.landing(line.pc));
         if landing != LandingId::NONE && tier.balances[usize::from(landing.0)] >= -MOST_BALANCE {
-            line.runner = run_line::<Enter>;
+            (line.runner, line.landing) = (run_line::<Enter>, landing.0);
         }
     }
     inner.first_line = Place::first(&tier.lines);

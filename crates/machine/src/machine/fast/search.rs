@@ -2,6 +2,7 @@
 
 use acrwl_compile::{PickMode, PickSlots, Reference, SharedId, SiteId};
 
+use super::line::Op;
 use super::{Flow, Registers};
 use crate::control::{Control, Height, Spent, Weight};
 use crate::fault::Halt;
@@ -27,9 +28,7 @@ impl Registers<'_> {
     #[inline(always)]
     pub(super) fn try_first(&mut self, alternative: Pc) -> Flow {
         let (control, extent) = (&mut self.machine.control, self.place.get().extent.into());
-        if control.choices.len() == control.choices.raw.capacity()
-            || !control.budget.try_charge(Weight::Rule)
-        {
+        if !control.choices.has_room() || !control.budget.try_charge(Weight::Rule) {
             return Flow::Stop;
         }
         self.delegate(|store, control| {
@@ -74,10 +73,14 @@ impl Registers<'_> {
 
     #[inline(always)]
     pub(super) fn probe(&mut self, height: Slot, site: SiteId) -> Flow {
-        let (height, Machine { store, control, .. }) =
+        let (height, Machine { store, control, inner_loop, .. }) =
             (Height::from_word(self.get(height)), &mut *self.machine);
+        let alternative = inner_loop.first_line.at(control.newest_choice().alternative);
+        let is_rule = matches!(alternative.get().op, Op::Retry { .. } | Op::Trust);
         let is_idle = !control.is_outside_probe(height)
-            && (!control.has_needless_choice(store, height) || control.probes.is_paused(site));
+            && (!is_rule
+                || !control.has_needless_choice(store, height)
+                || control.probes.is_paused(site));
         if is_idle { Flow::Next } else { Flow::Stop }
     }
 

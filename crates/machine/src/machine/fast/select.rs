@@ -19,6 +19,8 @@ pub(super) fn select(image: &Image) -> (Vec<Line>, Vec<Table>) {
         pc,
         miss,
         extent: image.extent(pc) as u16,
+        #[cfg(native)]
+        landing: 0,
         evaluates,
     };
     let mut lines =

@@ -3,11 +3,13 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 use super::emitter::{Detour, Emitter, Known, Slots, bit, each};
 use super::ir::Field;
-use super::region::{Closure, Exit};
+use super::region::{Closure, Coverage, Exit};
+use super::sharing::Return;
 use crate::control::Link;
 use crate::image::{HEADER, Slot};
 use crate::machine::fast::line::Op;
@@ -22,15 +24,16 @@ impl Emitter<'_, '_> {
         let held = self.live(entry) & IN_REGISTERS;
         self.ir.builder.switch_to_block(block);
         self.known = Known { held, unsaved: held, ..Known::default() };
-        let fuel = self.ir.value(self.ir.fuel);
-        let fuel = self.ir.plus(fuel, -1);
-        self.ir.assign(self.ir.fuel, fuel);
-        let has_fuel = self.ir.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
-        let (start, stop) = (self.edge_to(entry), self.ir.cold_block());
+        self.pay_step(entry);
+        self.awaited.insert(entry);
+    }
+
+    /// Goes on at a line, or stops there if the fuel is used up.
+    pub(super) fn pay_step(&mut self, pc: Pc) {
+        let (has_fuel, start, stop) = (self.ir.burn_fuel(), self.edge_to(pc), self.ir.cold_block());
         self.ir.builder.ins().brif(has_fuel, start, &[], stop, &[]);
         self.ir.go_on_in(stop);
-        self.exit(Exit::NoFuel, entry);
-        self.awaited.insert(entry);
+        self.exit(Exit::NoFuel, pc);
     }
 
     /// In the frame of the call, with a word for each slot that is live at the entry and not in its place.
@@ -110,20 +113,39 @@ impl Emitter<'_, '_> {
         let state = self.ir.get(cell, 0);
         let (is_settled, known) = (self.ir.equals(state, State::SETTLED.0.0), self.known);
         self.ir.jump_if(is_settled, settled);
-        if !line.evaluates {
-            let is_decided = self.ir.has_bits(state, u8::MAX.into(), State::TRAILED.into());
+        let (is_search, is_return) =
+            (self.coverage == Coverage::Search, matches!(line.op, Op::Return { .. }));
+        if is_search {
+            let (is_decided, undecided) = (self.ir.is_decided(state), self.ir.block());
+            self.ir.jump_unless(is_decided, undecided);
+            self.ir.read_decision(state, settled);
+            self.ir.go_on_in(undecided);
+        } else if !line.evaluates {
+            let is_decided = self.ir.is_decided(state);
             self.exit_if(is_decided);
-            self.go_to(line.miss);
-        } else {
-            self.save(Slots::MAX);
-            let link = self.ir.word(Link::restarting(line.pc, slot).0);
-            if let Op::Return { .. } = line.op {
-                self.hubs.evaluate_last.jump(&mut self.ir, [address, state, link]);
+        }
+        if is_search && line.evaluates && (is_return || line.miss != line.pc) {
+            let (is_unbound, bound) = (self.ir.equals(state, State::UNBOUND.0.0), self.ir.block());
+            self.ir.jump_unless(is_unbound, bound);
+            if is_return {
+                self.leave(word)
             } else {
-                let caller = self.ir.value(self.ir.frame);
-                let frame = self.ir.plus(caller, line.extent.into());
-                self.evaluate(slot, [address, state, link, frame]);
+                self.go_to(line.miss)
             }
+            self.ir.go_on_in(bound);
+        }
+        if line.evaluates {
+            self.save(Slots::MAX);
+            let (link, caller) =
+                (self.ir.word(Link::restarting(line.pc, slot).0), self.ir.value(self.ir.frame));
+            let all = [address, state, link, self.ir.plus(caller, line.extent.into())];
+            if is_return {
+                self.hubs.evaluate_last.jump(&mut self.ir, all)
+            } else {
+                self.evaluate(slot, all)
+            }
+        } else {
+            self.go_to(line.miss);
         }
         self.ir.go_on_in(settled);
         self.known = known;
@@ -193,25 +215,26 @@ impl Emitter<'_, '_> {
     ) {
         let node = self.reserve();
         let (fields, arguments) = (self.read(fields), self.read(arguments));
-        self.leave_lazy(node, tag, &fields, state, &arguments);
+        let (value, _) = self.build_lazy(node, tag, &fields, state, &arguments);
+        self.leave(value);
     }
 
-    fn leave_lazy(
+    /// Gives the node, and the suspension that is its last field.
+    fn build_lazy(
         &mut self,
         node: Value,
         tag: Tag,
         fields: &[Value],
         state: State,
         arguments: &[Value],
-    ) {
+    ) -> (Value, Value) {
         let address = self.ir.plus(node, fields.len() as i64 + 1);
         let cell = [self.tagged(Word::cell(0).tag(), address), self.ir.word(state.0)];
-        self.append(&[fields, &cell, arguments].concat());
-        let value = self.tagged(tag, node);
-        self.leave(value);
+        self.append(node, &[fields, &cell, arguments].concat());
+        (self.tagged(tag, node), cell[0])
     }
 
-    /// A caller that waits at this same line is left to the threaded loop, which has a loop for that.
+    /// It goes on through the callers that wait at this same line, as the threaded loop does.
     pub(super) fn relink(
         &mut self,
         [subject, other]: [Slot; 2],
@@ -219,15 +242,43 @@ impl Emitter<'_, '_> {
         state: State,
         arguments: impl Fn(Value, Value) -> [Value; 2],
     ) {
-        let frame = self.ir.current_frame();
-        let link = self.ir.get(frame, 0);
-        let waiting = self.ir.upper(link);
-        let is_nested = self.ir.equals(waiting, self.line.pc.0.into());
-        self.exit_if(is_nested);
-        let (node, matched, other) = (self.reserve(), self.get(subject), self.get(other));
-        let address = self.ir.upper(matched);
-        let fields = self.ir.node_at(address);
-        let [element, rest] = [0, 1].map(|index| self.ir.get(fields, index));
-        self.leave_lazy(node, tag.opened(), &[element], state, &arguments(rest, other));
+        let (_, matched, kept) = (self.reserve(), self.get(subject), self.get(other));
+        let [again, updated, last] = self.ir.blocks();
+        let [element, rest] = [0, 1].map(|index| self.ir.field(matched, index));
+        self.ir.jump(again, &[rest, kept]);
+
+        let [rest, kept] = [(); 2].map(|()| self.ir.builder.append_block_param(again, I64));
+        self.ir.builder.switch_to_block(again);
+        let node = self.ir.top();
+        let (value, rest) =
+            self.build_lazy(node, tag.opened(), &[element], state, &arguments(rest, kept));
+        let (ir, waits_here) = (&mut self.ir, Link::to(self.line.pc, subject).0.0);
+        let frame = ir.current_frame();
+        let link = ir.get(frame, 0);
+        let target = ir.shifted_down(link, Link::RESULT_SHIFT);
+        let is_nested = ir.equals(target, waits_here >> Link::RESULT_SHIFT);
+        ir.jump_unless(is_nested, last);
+        let [top, limit] = [ir.top(), ir.own(Field::LIMIT)];
+        let (is_full, chain) =
+            (ir.compare(top, IntCC::UnsignedGreaterThan, limit), ir.get(frame, 1));
+        ir.jump_if(is_full, last);
+        let cell = ir.upper(chain);
+        ir.jump_unless(cell, last);
+        ir.update_plainly(
+            Return { cell, value, link },
+            self.executable.image().commits(),
+            [updated, last],
+        );
+
+        ir.go_on_in(updated);
+        let caller = ir.lower(chain);
+        ir.assign(ir.frame, caller);
+        ir.burn_fuel();
+        let frame = ir.current_frame();
+        let kept = ir.get(frame, other.into());
+        ir.jump(again, &[rest, kept]);
+        ir.builder.seal_block(again);
+        ir.go_on_in(last);
+        self.leave(value);
     }
 }

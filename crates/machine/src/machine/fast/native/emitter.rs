@@ -18,11 +18,11 @@ use cranelift_frontend::{FunctionBuilder, Variable};
 use super::guesses::Guesses;
 use super::heat::Samples;
 use super::hubs::{Hub, Hubs};
-use super::ir::Ir;
+use super::ir::{Field, Ir};
 use super::operations::operands;
-use super::region::{Exit, LandingId, Tables};
+use super::region::{Contents, Coverage, Exit, LandingId, Tables};
 use crate::control::Link;
-use crate::image::Slot;
+use crate::image::{HEADER, Slot};
 use crate::machine::Executable;
 use crate::machine::fast::line::Line;
 use crate::word::Pc;
@@ -60,6 +60,7 @@ pub(super) struct Emitter<'a, 'f> {
     pub ir: Ir<'a, 'f>,
     pub executable: &'a Executable,
     pub tables: &'a mut Tables,
+    pub coverage: Coverage,
     pub guesses: Guesses,
     pub hubs: Hubs,
     pub known: Known,
@@ -100,7 +101,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
     pub fn emit(
         builder: &'a mut FunctionBuilder<'f>,
         executable: &'a Executable,
-        procedures: &BTreeSet<Pc>,
+        &Contents { ref procedures, coverage }: &Contents,
         samples: &Samples,
         tables: &'a mut Tables,
     ) -> usize {
@@ -118,6 +119,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
         let (mut ir, landing) = Ir::begin(builder);
         let hubs = Hubs::new(&mut ir, landing, &guesses);
         let mut emitter = Self {
+            coverage,
             guesses,
             executable,
             tables,
@@ -138,7 +140,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             emitter.in_order(entry).into_iter().for_each(|pc| emitter.emit_line(pc));
             // These go backwards, or fail.
             for (pc, edges) in std::mem::take(&mut emitter.edges) {
-                edges.into_iter().for_each(|edge| emitter.exit_along(edge, pc));
+                edges.into_iter().for_each(|edge| emitter.go_back_along(edge, pc));
             }
             emitter.emit_leave(entry);
         }
@@ -175,7 +177,7 @@ impl<'a, 'f> Emitter<'a, 'f> {
             return;
         }
         self.line = self.executable.lines[pc.line_index()];
-        let Some(operands) = operands(&self.line.op) else {
+        let Some(operands) = operands(&self.line.op, self.coverage) else {
             self.awaited.extend(
                 self.executable
                     .image()
@@ -225,6 +227,17 @@ impl<'a, 'f> Emitter<'a, 'f> {
 
     fn land_with_result(&mut self, link: Link, hub: Hub<1>, known: Known) {
         let [value] = hub.begin_early(&mut self.ir);
+        if self.coverage == Coverage::Search {
+            let others = self.live(self.line.pc) & !bit(link.result() as Slot);
+            let ir = &mut self.ir;
+            let (caller, thawed) = (ir.value(ir.frame), ir.block());
+            let is_frozen = ir.is_below(caller, Field::FROZEN);
+            ir.jump_unless(is_frozen, thawed);
+            let copy = ir.own(Field::FROZEN);
+            ir.thaw(copy, (0..HEADER as Slot).chain(each(others)));
+            ir.burn_fuel();
+            ir.go_on_with(thawed);
+        }
         self.known = Known::default();
         self.set(link.result() as Slot, value);
         self.confirm(known);
@@ -258,6 +271,23 @@ impl<'a, 'f> Emitter<'a, 'f> {
         self.ir.go_on_in(block);
         self.known = known;
         self
+    }
+
+    /// To a line that has its code already, or to the failure that all procedures share.
+    fn go_back_along(&mut self, edge: Edge, pc: Pc) {
+        match self.tables.lines[pc.line_index()].landing {
+            _ if self.coverage == Coverage::Functions => self.exit_along(edge, pc),
+            _ if pc == Pc::FAIL => {
+                self.follow(edge);
+                self.hubs.fail.jump(&mut self.ir, []);
+            }
+            LandingId::NONE => self.exit_along(edge, pc),
+            LandingId(landing) => {
+                let live = self.live(pc);
+                self.follow(edge).save(live);
+                self.ir.jump(self.hubs.landings[usize::from(landing)], &[]);
+            }
+        }
     }
 
     fn exit_along(&mut self, edge: Edge, pc: Pc) {

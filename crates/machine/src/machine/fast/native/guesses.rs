@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::emitter::each;
 use super::heat::Samples;
 use super::operations::operands;
+use super::region::Coverage;
 use crate::control::Link;
 use crate::image::slot;
 use crate::machine::Executable;
@@ -26,6 +27,8 @@ const MOST_SUSPENSIONS: usize = 2;
 pub(super) struct Guesses {
     /// By the first line of the procedure that returns.
     pub returns: BTreeMap<Pc, Vec<Link>>,
+    /// Those of all procedures together, to the lines that evaluate.
+    pub updates: Vec<Link>,
     /// By the link that an evaluation would return through.
     pub suspensions: FxHashMap<Link, Vec<State>>,
     /// The state of a suspended call of each procedure that has any.
@@ -46,7 +49,7 @@ impl Guesses {
         let (mut samples, mut links) = (samples.clone(), FxHashSet::default());
         for &entry in procedures {
             for line in executable.procedure(entry).unwrap_or_default() {
-                let restarts = each(operands(&line.op).unwrap_or(0))
+                let restarts = each(operands(&line.op, Coverage::Functions).unwrap_or(0))
                     .map(|own| (entry, Link::restarting(line.pc, own)));
                 links.extend(restarts.clone().map(|own| own.1));
                 match image.instruction(line.pc) {
@@ -70,6 +73,12 @@ impl Guesses {
         ranked.sort_by_key(|&(_, count)| Reverse(count));
         for ((entry, link), _) in ranked {
             add(guesses.returns.entry(entry).or_default(), link, MOST_RETURNS);
+            if link.origin() == link.pc()
+                && guesses.returns[&entry].contains(&link)
+                && !guesses.updates.contains(&link)
+            {
+                add(&mut guesses.updates, link, MOST_RETURNS);
+            }
             if let Some(&state) = guesses.states.get(&entry).filter(|_| link.origin() == link.pc())
             {
                 add(guesses.suspensions.entry(link).or_default(), state, MOST_SUSPENSIONS);

@@ -8,12 +8,16 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use acrwl_compile::{Instruction, Shape};
 use rustc_hash::FxHashMap;
 
-use crate::control::{Frames, Link};
+use super::region::{Contents, Coverage};
+use crate::control::{Control, Link};
 use crate::machine::Executable;
+use crate::store::Age;
 use crate::word::Pc;
 
 const FEWEST_SAMPLES: usize = 512;
 const SAMPLES_PER_LINE: usize = 3;
+/// Choices are left to the threaded loop if fewer than one sample in so many has any.
+const RARE_CHOICES: usize = 16;
 /// Samples can fall in step with a loop, and miss what it calls. So this much of that is added.
 const LINES_OF_CALLEES: usize = 200;
 /// No limit can stop the compiler, so it must be done in a moment.
@@ -25,22 +29,29 @@ pub(super) type Samples = FxHashMap<(Pc, Link), usize>;
 #[derive(Default)]
 pub(super) struct Heat {
     pub samples: Samples,
-    /// Of those in procedures that are not compiled, since the last time that any were.
+    /// Of those that native code does not cover, since the last time that any was made.
     total: usize,
+    /// How many of these were taken while there was a choice.
+    amid_choices: usize,
     /// The total at which compiling is next considered.
     due: usize,
-    compiled: BTreeSet<Pc>,
+    compiled: Contents,
 }
 
 impl Heat {
-    /// The procedures to compile, if the time has come.
-    pub fn sample(&mut self, executable: &Executable, frames: &Frames) -> Option<BTreeSet<Pc>> {
-        let pc = frames.pc;
-        if executable.procedure(pc).is_none() || self.compiled.contains(&pc) {
+    /// What to compile, if the time has come.
+    pub fn sample(&mut self, executable: &Executable, control: &Control) -> Option<Contents> {
+        let (Contents { procedures: compiled, coverage }, frames) =
+            (&self.compiled, &control.frames);
+        let (pc, has_choice) = (frames.pc, control.choices.len() > 1);
+        let is_covered = compiled.contains(&pc) && (*coverage == Coverage::Search || !has_choice);
+        if is_covered || executable.procedure(pc).is_none() {
             return None;
         }
-        *self.samples.entry((pc, frames.header(frames.current).0)).or_default() += 1;
-        self.total += 1;
+        *self.samples.entry((pc, frames.header(frames.current).0.aged(Age::Young))).or_default() +=
+            1;
+        (self.total, self.amid_choices) =
+            (self.total + 1, self.amid_choices + usize::from(has_choice));
         if self.total < self.due.max(FEWEST_SAMPLES) {
             return None;
         }
@@ -49,25 +60,29 @@ impl Heat {
         let mut hottest: Vec<_> = counts.into_iter().map(|(pc, count)| (count, pc)).collect();
         hottest.sort_unstable_by(|first, second| second.cmp(first));
         let mut wanted = Selection { executable, procedures: BTreeSet::new(), lines: 0 };
-        wanted
-            .add(self.compiled.iter().copied().chain(hottest.iter().map(|own| own.1)), MOST_LINES);
+        wanted.add(compiled.iter().copied().chain(hottest.iter().map(|own| own.1)), MOST_LINES);
         wanted.add_callees(hottest.iter().map(|own| own.1).collect());
-        self.due = (SAMPLES_PER_LINE * wanted.lines).max(self.total + self.total / 4);
-        (self.total >= SAMPLES_PER_LINE * wanted.lines && wanted.procedures != self.compiled)
-            .then_some(wanted.procedures)
+        let is_search =
+            *coverage == Coverage::Search || self.amid_choices * RARE_CHOICES >= self.total;
+        let (coverage, factor) =
+            if is_search { (Coverage::Search, 2) } else { (Coverage::Functions, 1) };
+        let price = factor * SAMPLES_PER_LINE * wanted.lines;
+        self.due = price.max(self.total + self.total / 4);
+        Some(Contents { procedures: wanted.procedures, coverage })
+            .filter(|wanted| self.total >= price && *wanted != self.compiled)
     }
 
-    /// All that fit, unless they are compiled already.
-    pub fn everything(&self, executable: &Executable) -> Option<BTreeSet<Pc>> {
-        self.compiled.is_empty().then(|| {
+    /// All that fits, unless it is compiled already.
+    pub fn everything(&self, executable: &Executable) -> Option<Contents> {
+        self.compiled.procedures.is_empty().then(|| {
             let mut wanted = Selection { executable, procedures: BTreeSet::new(), lines: 0 };
             wanted.add(executable.entries.iter().copied(), MOST_LINES);
-            wanted.procedures
+            Contents { procedures: wanted.procedures, coverage: Coverage::Search }
         })
     }
 
-    pub fn begin_anew(&mut self, compiled: &BTreeSet<Pc>) {
-        (self.compiled, self.total, self.due) = (compiled.clone(), 0, 0);
+    pub fn begin_anew(&mut self, compiled: &Contents) {
+        (self.compiled, self.total, self.amid_choices, self.due) = (compiled.clone(), 0, 0, 0);
     }
 }
 

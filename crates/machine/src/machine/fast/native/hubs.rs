@@ -10,7 +10,8 @@ use cranelift_codegen::ir::{Block, InstBuilder, TrapCode, Value};
 use super::emitter::{Emitter, each};
 use super::guesses::Guesses;
 use super::ir::{Field, Ir};
-use super::region::{Closure, Doors, Exit, OpeningId};
+use super::region::{Closure, Coverage, Doors, Exit, OpeningId};
+use super::sharing::Return;
 use crate::control::Link;
 use crate::image::{HEADER, Slot};
 use crate::word::{Pc, State, Word};
@@ -22,6 +23,9 @@ pub(super) struct Hub<const N: usize>(Block);
 pub(super) struct Hubs {
     /// For the value. Each procedure has its own, with its guesses.
     pub leave: Hub<1>,
+    /// The same for a suspension that takes more than a plain update.
+    update: Hub<1>,
+    pub fail: Hub<0>,
     /// For the value, in the caller's frame: by the word of a link that has been guessed.
     returns: BTreeMap<u64, Hub<1>>,
     /// The same for any link, which comes first.
@@ -29,7 +33,7 @@ pub(super) struct Hubs {
     /// For the address of a cell that is not settled, its state, the link back, and the next frame.
     pub evaluate: Hub<4>,
     /// The same in place of the current call.
-    pub evaluate_last: Hub<3>,
+    pub evaluate_last: Hub<4>,
     /// For an opening, the address of the arguments, and the first of them.
     pub open: Hub<3>,
     /// For a landing, and its line.
@@ -51,7 +55,7 @@ impl<const N: usize> Hub<N> {
         ir.jump(self.0, &arguments);
     }
 
-    fn begin(self, ir: &mut Ir) -> [Value; N] {
+    pub fn begin(self, ir: &mut Ir) -> [Value; N] {
         ir.builder.seal_block(self.0);
         self.begin_early(ir)
     }
@@ -72,6 +76,8 @@ impl Hubs {
             returns,
             resume: Hub::new(ir),
             leave: Hub::new(ir),
+            update: Hub::new(ir),
+            fail: Hub::new(ir),
             evaluate: Hub::new(ir),
             evaluate_last: Hub::new(ir),
             open: Hub::new(ir),
@@ -79,7 +85,7 @@ impl Hubs {
             exit: Hub::new(ir),
             landings: vec![ir.cold_block()],
         };
-        let pc = ir.read(ir.machine, Field::PC);
+        let pc = ir.own(Field::PC);
         hubs.land.jump(ir, [landing, pc]);
         hubs
     }
@@ -98,8 +104,12 @@ impl Hubs {
 impl Emitter<'_, '_> {
     /// Each comes after all that jump to it. Gives the number of landings.
     pub(super) fn emit_hubs(mut self) -> usize {
-        self.emit_evaluate();
+        if self.coverage == Coverage::Search {
+            self.emit_fail();
+            self.emit_update();
+        }
         self.emit_evaluate_last();
+        self.emit_evaluate();
         self.emit_open();
         self.emit_resume();
 
@@ -111,12 +121,8 @@ impl Emitter<'_, '_> {
 
         ir.builder.set_cold_block(hubs.exit.0);
         let [exit, pc] = hubs.exit.begin(ir);
-        ir.write(ir.machine, Field::PC, pc);
-        for (register, field) in ir.registers() {
-            let value = ir.value(register);
-            ir.write(ir.machine, field, value);
-        }
-        ir.builder.ins().return_(&[exit]);
+        ir.put(Field::PC, pc);
+        ir.end(exit);
         hubs.landings.len()
     }
 
@@ -127,53 +133,69 @@ impl Emitter<'_, '_> {
         self.ir.read(row, Field::id(offset))
     }
 
-    /// Marks a young suspension as running, and gives what [`Hubs::open`] takes. For any other cell it
-    /// leaves at the line of the link.
-    fn begin_evaluating(&mut self, [address, state, link]: [Value; 3]) -> [Value; 3] {
-        let (exit, rest) = (self.ir.cold_block(), self.ir.block());
-        let is_suspended = self.ir.masked(state, State::SUSPENDED);
-        self.ir.jump_unless(is_suspended, exit);
-        let is_old = self.ir.is_below(address, Field::BOUNDARY);
-        self.ir.jump_if(is_old, exit);
-        let opening = self.door(state, offset_of!(Doors, opening));
-        self.ir.builder.ins().brif(opening, rest, &[], exit, &[]);
-        self.ir.go_on_in(exit);
-        let pc = self.ir.upper(link);
-        self.hubs.exit(&mut self.ir, Exit::Line, pc);
-
-        self.ir.go_on_in(rest);
-        let (source, first) = self.mark_running(address);
-        [opening, source, first]
+    /// Goes to the line that a link names.
+    pub(super) fn land_at(&mut self, link: Value) {
+        let target = [self.door(link, offset_of!(Doors, landing)), self.ir.upper(link)];
+        self.hubs.land.jump(&mut self.ir, target);
     }
 
-    fn settle(&mut self, address: Value, value: Value) {
-        let (cell, settled) = (self.ir.node_at(address), self.ir.word(State::SETTLED.0));
-        self.ir.set(cell, 0, settled);
-        self.ir.set(cell, 1, value);
+    /// Marks a suspension as running, and gives what [`Hubs::open`] takes, and its age as a bit of a
+    /// link. For any other cell it leaves at the line of the link.
+    fn begin_evaluating(&mut self, [address, state, link]: [Value; 3]) -> ([Value; 3], Value) {
+        let (exit, old, begun) = (self.ir.cold_block(), self.ir.block(), Hub::new(&mut self.ir));
+        let is_suspended = self.ir.masked(state, State::SUSPENDED);
+        self.ir.jump_unless(is_suspended, exit);
+        let (opening, ir) = (self.door(state, offset_of!(Doors, opening)), &mut self.ir);
+        ir.jump_unless(opening, exit);
+        let (is_old, young) = (ir.is_below(address, Field::BOUNDARY), ir.number(0));
+        ir.jump_if(is_old, old);
+        begun.jump(ir, [young]);
+
+        ir.go_on_in(old);
+        if self.coverage == Coverage::Search {
+            ir.begin_evaluating(address, state, exit);
+            let age = ir.number(Link::OLD);
+            begun.jump(ir, [age]);
+        } else {
+            ir.jump(exit, &[]);
+        }
+        ir.go_on_in(exit);
+        let pc = ir.upper(link);
+        self.hubs.exit(ir, Exit::Line, pc);
+
+        let [age] = begun.begin(ir);
+        let (source, first) = self.mark_running(address);
+        ([opening, source, first], age)
     }
 
     fn emit_evaluate(&mut self) {
         let [address, state, link, frame] = self.hubs.evaluate.begin(&mut self.ir);
-        let opened = self.begin_evaluating([address, state, link]);
+        let (opened, age) = self.begin_evaluating([address, state, link]);
+        let link = self.ir.builder.ins().bor(link, age);
         self.push_evaluation(address, link, frame);
         self.hubs.open.jump(&mut self.ir, opened);
     }
 
-    /// The suspension is updated by this frame, or else points to the one that is.
+    /// The suspension is updated by this frame. If that has one already, a young one points to it.
     fn emit_evaluate_last(&mut self) {
-        let all @ [address, ..] = self.hubs.evaluate_last.begin(&mut self.ir);
-        let (opened, has_own) = (self.begin_evaluating(all), self.ir.block());
-        let frame = self.ir.current_frame();
-        let chain = self.ir.get(frame, 1);
+        let all @ [address, state, link, _] = self.hubs.evaluate_last.begin(&mut self.ir);
+        let ([has_own, young], frame) = (self.ir.blocks(), self.ir.current_frame());
+        let [back, chain] = [0, 1].map(|index| self.ir.get(frame, index));
         let own = self.ir.upper(chain);
         self.ir.jump_if(own, has_own);
-        let chain = self.ir.join(address, chain);
-        self.ir.set(frame, 1, chain);
+        let (opened, age) = self.begin_evaluating([address, state, link]);
+        let header = [self.ir.builder.ins().bor(back, age), self.ir.join(address, chain)];
+        header.into_iter().enumerate().for_each(|(index, word)| self.ir.set(frame, index, word));
         self.hubs.open.jump(&mut self.ir, opened);
 
         self.ir.go_on_in(has_own);
+        let is_old = self.ir.is_below(address, Field::BOUNDARY);
+        self.ir.jump_unless(is_old, young);
+        self.hubs.evaluate.jump(&mut self.ir, all);
+        self.ir.go_on_in(young);
+        let (opened, _) = self.begin_evaluating([address, state, link]);
         let own = self.tagged(Word::cell(0).tag(), own);
-        self.settle(address, own);
+        self.ir.settle(address, own);
         self.hubs.open.jump(&mut self.ir, opened);
     }
 
@@ -219,33 +241,92 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn emit_leave(&mut self, entry: Pc) {
-        let [value] = self.hubs.leave.begin(&mut self.ir);
-        let (exit, updated, frame) =
-            (self.ir.cold_block(), self.ir.block(), self.ir.current_frame());
-        let [link, chain] = [0, 1].map(|index| self.ir.get(frame, index));
-        let (cell, caller) = (self.ir.upper(chain), self.ir.lower(chain));
-        let is_frozen = self.ir.is_below(caller, Field::FROZEN);
-        self.ir.jump_if(is_frozen, exit);
-        self.ir.jump_unless(cell, updated);
-        let is_old = self.ir.is_below(cell, Field::BOUNDARY);
-        self.ir.jump_if(is_old, exit);
-        self.settle(cell, value);
-        self.ir.jump(updated, &[]);
-
-        self.ir.go_on_in(updated);
-        self.ir.assign(self.ir.frame, caller);
-        for guess in self.guesses.returns.get(&entry).into_iter().flatten() {
-            let (is_right, next) = (self.ir.equals(link, guess.0.0), self.ir.block());
-            let known = self.hubs.returns[&guess.0.0].0;
-            self.ir.builder.ins().brif(is_right, known, &[value.into()], next, &[]);
-            self.ir.go_on_in(next);
+        let ([value], ir) = (self.hubs.leave.begin(&mut self.ir), &mut self.ir);
+        let (otherwise, updated, frame) = (ir.cold_block(), ir.block(), ir.current_frame());
+        let header @ [link, chain] = [0, 1].map(|index| ir.get(frame, index));
+        let (cell, caller) = (ir.upper(chain), ir.lower(chain));
+        if self.coverage == Coverage::Search {
+            ir.jump_unless(cell, updated);
+            ir.update_plainly(
+                Return { cell, value, link },
+                self.executable.image().commits(),
+                [updated, otherwise],
+            );
+            ir.go_on_in(otherwise);
+            self.hubs.update.jump(ir, [value]);
+        } else {
+            let is_frozen = ir.is_below(caller, Field::FROZEN);
+            ir.jump_if(is_frozen, otherwise);
+            ir.jump_unless(cell, updated);
+            let is_old = ir.is_below(cell, Field::BOUNDARY);
+            ir.jump_if(is_old, otherwise);
+            ir.settle(cell, value);
+            ir.jump(updated, &[]);
+            self.exit_leaving(otherwise, link, value);
         }
-        self.hubs.resume.jump(&mut self.ir, [link, value]);
+        let guesses = self.guesses.returns.get(&entry).cloned().unwrap_or_default();
+        self.return_to_caller(updated, &guesses, header, value);
+    }
 
-        self.ir.go_on_in(exit);
-        self.ir.write(self.ir.machine, Field::OPERAND, value);
+    fn emit_update(&mut self) {
+        let ([value], ir) = (self.hubs.update.begin(&mut self.ir), &mut self.ir);
+        let (exit, updated, frame) = (ir.cold_block(), ir.block(), ir.current_frame());
+        let header @ [link, chain] = [0, 1].map(|index| ir.get(frame, index));
+        let cell = ir.upper(chain);
+        ir.update(Return { cell, value, link }, self.executable.image().commits(), [updated, exit]);
+        self.exit_leaving(exit, link, value);
+        self.return_to_caller(updated, &self.guesses.updates.clone(), header, value);
+    }
+
+    fn exit_leaving(&mut self, block: Block, link: Value, value: Value) {
+        self.ir.go_on_in(block);
+        self.ir.put(Field::OPERAND, value);
         let pc = self.ir.upper(link);
         self.hubs.exit(&mut self.ir, Exit::Leave, pc);
+    }
+
+    fn return_to_caller(
+        &mut self,
+        block: Block,
+        guesses: &[Link],
+        [link, chain]: [Value; 2],
+        value: Value,
+    ) {
+        let ir = &mut self.ir;
+        ir.go_on_in(block);
+        let caller = ir.lower(chain);
+        ir.assign(ir.frame, caller);
+        let link =
+            if self.coverage == Coverage::Search { ir.masked(link, !Link::OLD) } else { link };
+        for guess in guesses {
+            let (is_right, next) = (ir.equals(link, guess.0.0), ir.block());
+            let known = self.hubs.returns[&guess.0.0].0;
+            ir.builder.ins().brif(is_right, known, &[value.into()], next, &[]);
+            ir.go_on_in(next);
+        }
+        self.hubs.resume.jump(ir, [link, value]);
+    }
+
+    /// Goes on in a copy of the frame if it is frozen. Its line is the link's.
+    fn thaw_any(&mut self, link: Value) {
+        let (frame, [again, copied, thawed]) = (self.ir.value(self.ir.frame), self.ir.blocks());
+        let is_frozen = self.ir.is_below(frame, Field::FROZEN);
+        self.ir.jump_unless(is_frozen, thawed);
+        let (extent, ir) = (self.door(link, offset_of!(Doors, extent)), &mut self.ir);
+        let (copy, left) = (ir.own(Field::FROZEN), ir.builder.append_block_param(again, I64));
+        ir.jump(again, &[extent]);
+        ir.builder.switch_to_block(again);
+        let index = ir.plus(left, -1);
+        let places = [frame, copy].map(|start| ir.builder.ins().iadd(start, index));
+        let [from, to] = places.map(|place| ir.frame_at(place));
+        let word = ir.get(from, 0);
+        ir.set(to, 0, word);
+        ir.builder.ins().brif(index, again, &[index.into()], copied, &[]);
+        ir.builder.seal_block(again);
+        ir.go_on_in(copied);
+        ir.assign(ir.frame, copy);
+        ir.burn_fuel();
+        ir.go_on_with(thawed);
     }
 
     fn emit_resume(&mut self) {
@@ -258,12 +339,14 @@ impl Emitter<'_, '_> {
             self.hubs.resume.jump(&mut self.ir, [link, value]);
         }
         let [link, value] = self.hubs.resume.begin(&mut self.ir);
+        if self.coverage == Coverage::Search {
+            self.thaw_any(link);
+        }
         let (slot, frame) = (self.ir.lower(link), self.ir.value(self.ir.frame));
         let slot = self.ir.shifted_down(slot, Link::RESULT_SHIFT);
         let place = self.ir.builder.ins().iadd(frame, slot);
         let place = self.ir.frame_at(place);
         self.ir.set(place, 0, value);
-        let target = [self.door(link, offset_of!(Doors, landing)), self.ir.upper(link)];
-        self.hubs.land.jump(&mut self.ir, target);
+        self.land_at(link);
     }
 }

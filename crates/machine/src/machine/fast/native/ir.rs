@@ -11,8 +11,8 @@ use cranelift_codegen::ir::{
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, Variable};
 
+use crate::image::Slot;
 use crate::machine::Machine;
-use crate::store::Trail;
 use crate::word::{OPEN, TAG, Word};
 
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -28,14 +28,12 @@ impl Field {
     pub const FROZEN: Self = Self(offset_of!(Machine, control.frames.frozen), I64);
     pub const FUEL: Self = Self(offset_of!(Machine, control.budget.fuel), I64);
     pub const DEPTH: Self = Self(offset_of!(Machine, control.budget.spent.depth), I32);
+    pub const PICKS: Self = Self(offset_of!(Machine, control.budget.spent.picks), I32);
     pub const STRETCH: Self = Self(offset_of!(Machine, control.budget.spent.steps), I64);
     pub const MOST_DEPTH: Self = Self(offset_of!(Machine, control.budget.bounds.depth), I32);
     pub const TOP: Self = Self(offset_of!(Machine, store.heap.top), I64);
     pub const LIMIT: Self = Self(offset_of!(Machine, store.heap.limit), I64);
-    pub const BOUNDARY: Self =
-        Self(offset_of!(Machine, store.trail) + Trail::OFFSET_OF_BOUNDARY, I64);
     pub const OPERAND: Self = Self(offset_of!(Machine, inner_loop.operand), I64);
-    pub const HEIGHT: Self = Self(offset_of!(Machine, inner_loop.native.height), I64);
     pub const SITES: Self = Self(offset_of!(Machine, inner_loop.native.sites), I64);
 
     pub const fn id(offset: usize) -> Self {
@@ -53,8 +51,9 @@ pub(super) struct Ir<'a, 'f> {
     stack: Value,
     heap: Value,
     pub frame: Variable,
-    pub top: Variable,
     pub fuel: Variable,
+    /// What the caller has in the register that is pinned to the top of the heap.
+    pinned: Value,
 }
 
 impl<'a, 'f> Ir<'a, 'f> {
@@ -66,19 +65,35 @@ impl<'a, 'f> Ir<'a, 'f> {
         builder.append_block_params_for_function_params(start);
         let [machine, stack, heap, last] =
             std::array::from_fn(|index| builder.block_params(start)[index]);
-        let [frame, top, fuel] = [(); 3].map(|()| builder.declare_var(I64));
-        let mut ir = Self { builder, machine, stack, heap, frame, top, fuel };
-        ir.go_on_in(start);
-        for (register, field) in ir.registers() {
-            let value = ir.read(machine, field);
-            ir.assign(register, value);
-        }
+        let [frame, fuel] = [(); 2].map(|()| builder.declare_var(I64));
+        builder.switch_to_block(start);
+        builder.seal_block(start);
+        let pinned = builder.ins().get_pinned_reg(I64);
+        let mut ir = Self { builder, machine, stack, heap, frame, fuel, pinned };
+        let [frame, top, fuel] = [Field::FRAME, Field::TOP, Field::FUEL].map(|field| ir.own(field));
+        ir.assign(ir.frame, frame);
+        ir.assign(ir.fuel, fuel);
+        ir.set_top(top);
         (ir, last)
     }
 
-    /// With the places that they have while no native code runs.
-    pub fn registers(&self) -> [(Variable, Field); 3] {
-        [(self.frame, Field::FRAME), (self.top, Field::TOP), (self.fuel, Field::FUEL)]
+    /// Gives the registers back to the machine, and returns.
+    pub fn end(&mut self, result: Value) {
+        let registers = [self.value(self.frame), self.top(), self.value(self.fuel)];
+        for (field, value) in [Field::FRAME, Field::TOP, Field::FUEL].into_iter().zip(registers) {
+            self.put(field, value);
+        }
+        self.set_top(self.pinned);
+        self.builder.ins().return_(&[result]);
+    }
+
+    /// It is live everywhere, so the register allocator would be the first to spill it.
+    pub fn top(&mut self) -> Value {
+        self.builder.ins().get_pinned_reg(I64)
+    }
+
+    pub fn set_top(&mut self, top: Value) {
+        self.builder.ins().set_pinned_reg(top);
     }
 
     pub fn value(&mut self, variable: Variable) -> Value {
@@ -151,8 +166,43 @@ impl<'a, 'f> Ir<'a, 'f> {
 
     /// Whether an index is below the one in a field of the machine.
     pub fn is_below(&mut self, index: Value, field: Field) -> Value {
-        let bound = self.read(self.machine, field);
+        let bound = self.own(field);
         self.compare(index, IntCC::UnsignedLessThan, bound)
+    }
+
+    /// These three are for a field of the machine.
+    pub fn own(&mut self, field: Field) -> Value {
+        self.read(self.machine, field)
+    }
+
+    pub fn put(&mut self, field: Field, value: Value) {
+        self.write(self.machine, field, value);
+    }
+
+    /// Gives the sum.
+    pub fn increase(&mut self, field: Field, amount: i64) -> Value {
+        let before = self.own(field);
+        let sum = self.plus(before, amount);
+        self.put(field, sum);
+        sum
+    }
+
+    /// Takes a step's worth, and tells whether any is left.
+    pub fn burn_fuel(&mut self) -> Value {
+        let fuel = self.value(self.fuel);
+        let fuel = self.plus(fuel, -1);
+        self.assign(self.fuel, fuel);
+        self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0)
+    }
+
+    /// Goes on in a copy of these words of the frame.
+    pub fn thaw(&mut self, copy: Value, words: impl Iterator<Item = Slot>) {
+        let (from, to) = (self.current_frame(), self.frame_at(copy));
+        for index in words.map(usize::from) {
+            let word = self.get(from, index);
+            self.set(to, index, word);
+        }
+        self.assign(self.frame, copy);
     }
 
     pub fn read(&mut self, base: Value, Field(offset, ty): Field) -> Value {
@@ -193,12 +243,23 @@ impl<'a, 'f> Ir<'a, 'f> {
         self.read(start, Field(index * size_of::<Word>(), I64))
     }
 
+    /// Of the node that a word points to.
+    pub fn field(&mut self, word: Value, index: usize) -> Value {
+        let address = self.upper(word);
+        let node = self.node_at(address);
+        self.get(node, index)
+    }
+
     pub fn set(&mut self, Pointer(start): Pointer, index: usize, word: Value) {
         self.write(start, Field(index * size_of::<Word>(), I64), word);
     }
 
     pub fn block(&mut self) -> Block {
         self.builder.create_block()
+    }
+
+    pub fn blocks<const N: usize>(&mut self) -> [Block; N] {
+        [(); N].map(|()| self.block())
     }
 
     pub fn cold_block(&mut self) -> Block {
@@ -211,6 +272,12 @@ impl<'a, 'f> Ir<'a, 'f> {
     pub fn go_on_in(&mut self, block: Block) {
         self.builder.seal_block(block);
         self.builder.switch_to_block(block);
+    }
+
+    /// The same after a jump to it.
+    pub fn go_on_with(&mut self, block: Block) {
+        self.jump(block, &[]);
+        self.go_on_in(block);
     }
 
     pub fn jump(&mut self, block: Block, arguments: &[Value]) {

@@ -3,25 +3,28 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 
 use super::emitter::{Detour, Emitter, Slots, bit};
+use super::region::Coverage;
 use super::values::{Arithmetic, Operand};
 use crate::image::Slot;
 use crate::machine::fast::line::Op;
 use crate::word::{Pc, State, Word};
 
 /// The slots that an operation evaluates, or nothing if it has no native code.
-pub(super) fn operands(op: &Op) -> Option<Slots> {
+pub(super) fn operands(op: &Op, coverage: Coverage) -> Option<Slots> {
     Some(match *op {
-        Op::Slow
-        | Op::Share { .. }
-        | Op::Probe { .. }
-        | Op::Try { .. }
+        Op::Try { .. }
         | Op::Retry { .. }
         | Op::Trust
         | Op::Fail
         | Op::Bind { .. }
-        | Op::Pick { .. }
         | Op::PickAgain { .. }
-        | Op::Rest { .. } => return None,
+            if coverage == Coverage::Functions =>
+        {
+            return None;
+        }
+        Op::Slow | Op::Share { .. } | Op::Probe { .. } | Op::Pick { .. } | Op::Rest { .. } => {
+            return None;
+        }
         Op::Apply { ref arguments, .. } if arguments.count > 3 => return None,
         Op::Evaluate { slot }
         | Op::Return { from: slot }
@@ -131,8 +134,13 @@ impl Emitter<'_, '_> {
             Op::Height { to } => self.height(to),
             Op::Prune { height } => self.prune(height),
             Op::Descend => self.descend(),
-            Op::Slow | Op::Share { .. } | Op::Probe { .. } | Op::Try { .. } | Op::Retry { .. } | Op::Trust
-            | Op::Fail | Op::Bind { .. } | Op::Pick { .. } | Op::PickAgain { .. } | Op::Rest { .. } =>
+            Op::Try { alternative } => self.try_first(alternative),
+            Op::Retry { alternative } => self.retry(alternative),
+            Op::Trust => self.drop_choice().go_on(),
+            Op::PickAgain { slots } => self.pick_again(slots),
+            Op::Fail => self.go_to(Pc::FAIL),
+            Op::Bind { variable, root, arity } => self.bind(variable, root, arity.into()),
+            Op::Slow | Op::Share { .. } | Op::Probe { .. } | Op::Pick { .. } | Op::Rest { .. } =>
                 unreachable!("`operands` has ruled it out"),
         }
     }

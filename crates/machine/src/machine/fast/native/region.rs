@@ -20,7 +20,23 @@ pub struct Region {
     /// The code has their addresses.
     tables: Tables,
     landing_count: usize,
-    procedures: BTreeSet<Pc>,
+    contents: Contents,
+}
+
+#[derive(Clone, Default, PartialEq, Eq)]
+pub(super) struct Contents {
+    /// By their first lines.
+    pub procedures: BTreeSet<Pc>,
+    pub coverage: Coverage,
+}
+
+/// What it does without leaving.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Coverage {
+    #[default]
+    Functions,
+    /// Also choices, variables and old suspensions, which take twice the code.
+    Search,
 }
 
 pub(super) struct Tables {
@@ -45,8 +61,7 @@ pub(super) struct Doors {
     pub landing: LandingId,
     /// For a suspension.
     pub opening: OpeningId,
-    /// With it, a shift turns a [`Pc`] into an offset in this table.
-    padding: u16,
+    pub extent: u16,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -71,6 +86,7 @@ impl LandingId {
 }
 
 impl Doors {
+    /// It turns a [`Pc`] into an offset in their table.
     pub const SHIFT: u32 = (Pc::LINE_BYTES / size_of::<Self>()).ilog2();
 }
 
@@ -90,39 +106,43 @@ impl Region {
     /// memory cannot be made executable.
     pub(super) fn covering(
         executable: &Executable,
-        procedures: BTreeSet<Pc>,
+        wanted: Contents,
         samples: &Samples,
     ) -> Option<Arc<Self>> {
         let mut latest = executable.latest_region.lock().unwrap_or_else(PoisonError::into_inner);
-        if latest.as_ref().is_none_or(|own| !own.procedures.is_superset(&procedures)) {
-            *latest = Self::compile(executable, procedures, samples).map(Arc::new);
+        let will_do = |own: &Contents| {
+            own.procedures.is_superset(&wanted.procedures) && own.coverage >= wanted.coverage
+        };
+        if !latest.as_ref().is_some_and(|own| will_do(&own.contents)) {
+            *latest = Self::compile(executable, wanted, samples).map(Arc::new);
         }
         latest.clone()
     }
 
-    fn compile(
-        executable: &Executable,
-        procedures: BTreeSet<Pc>,
-        samples: &Samples,
-    ) -> Option<Self> {
+    fn compile(executable: &Executable, contents: Contents, samples: &Samples) -> Option<Self> {
         let mut flags = settings::builder();
         flags.set("opt_level", "speed").ok()?;
+        flags.set("enable_pinned_reg", "true").ok()?;
         flags.set("enable_verifier", &IS_CHECKED.to_string()).ok()?;
         let isa = isa::lookup_by_name("x86_64").ok()?.finish(settings::Flags::new(flags)).ok()?;
         let mut tables = Tables {
-            lines: vec![Doors::default(); executable.lines.len()].into(),
+            lines: executable
+                .lines
+                .iter()
+                .map(|line| Doors { extent: line.extent, ..Doors::default() })
+                .collect(),
             closures: vec![Closure::default(); executable.image().symbols().len()].into(),
         };
         let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
         let mut builder = FunctionBuilder::new(&mut context.func, &mut scratch);
         let landing_count =
-            Emitter::emit(&mut builder, executable, &procedures, samples, &mut tables);
+            Emitter::emit(&mut builder, executable, &contents, samples, &mut tables);
         builder.seal_all_blocks();
         builder.finalize(isa.frontend_config());
         let compiled = context.compile(&*isa, &mut ControlPlane::default());
         debug_assert!(compiled.is_ok(), "{compiled:?}");
         let code = MachineCode::new(compiled.ok()?.code_buffer())?;
-        Some(Self { code, tables, landing_count, procedures })
+        Some(Self { code, tables, landing_count, contents })
     }
 
     pub(super) fn entry(&self) -> Entry {
@@ -138,7 +158,7 @@ impl Region {
         self.landing_count
     }
 
-    pub(super) fn procedures(&self) -> &BTreeSet<Pc> {
-        &self.procedures
+    pub(super) fn contents(&self) -> &Contents {
+        &self.contents
     }
 }

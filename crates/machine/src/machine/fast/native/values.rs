@@ -73,19 +73,18 @@ impl Emitter<'_, '_> {
 
     /// Leaves if a collection is due. Otherwise gives the address that the next words will have.
     pub(super) fn reserve(&mut self) -> Value {
-        let (top, limit) =
-            (self.ir.value(self.ir.top), self.ir.read(self.ir.machine, Field::LIMIT));
+        let (top, limit) = (self.ir.top(), self.ir.own(Field::LIMIT));
         let is_full = self.ir.compare(top, IntCC::UnsignedGreaterThan, limit);
         self.exit_if(is_full);
         top
     }
 
-    pub(super) fn append(&mut self, words: &[Value]) {
-        let top = self.ir.value(self.ir.top);
+    /// At the top of the heap, which is this address.
+    pub(super) fn append(&mut self, top: Value, words: &[Value]) {
         let start = self.ir.node_at(top);
         words.iter().enumerate().for_each(|(index, &word)| self.ir.set(start, index, word));
         let top = self.ir.plus(top, words.len() as i64);
-        self.ir.assign(self.ir.top, top);
+        self.ir.set_top(top);
     }
 
     pub(super) fn tagged(&mut self, tag: Tag, address: Value) -> Value {
@@ -95,7 +94,7 @@ impl Emitter<'_, '_> {
 
     pub(super) fn allocate(&mut self, tag: Tag, fields: &[Slot]) -> Value {
         let (address, words) = (self.reserve(), self.read(fields));
-        self.append(&words);
+        self.append(address, &words);
         let node = self.tagged(tag, address);
         let may_open =
             |&(&slot, _): &(&Slot, Value)| tag != tag.opened() && self.known.ints & bit(slot) == 0;
@@ -116,7 +115,7 @@ impl Emitter<'_, '_> {
         let (address, mut words) = (self.reserve(), self.read(arguments));
         words.extend(arguments.is_empty().then(|| self.ir.word(otherwise)));
         words.insert(0, self.ir.word(state.0));
-        self.append(&words);
+        self.append(address, &words);
         let cell = self.tagged(Word::cell(0).tag(), address);
         self.set(to, cell);
         self.go_on();
@@ -178,10 +177,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn unpack(&mut self, subject: Slot, fields: &[Slot]) {
         let (word, live) = (self.get(subject), self.live(self.line.pc.next()));
-        let address = self.ir.upper(word);
-        let node = self.ir.node_at(address);
         for (index, &field) in fields.iter().enumerate().filter(|own| live & bit(*own.1) != 0) {
-            let word = self.ir.get(node, index);
+            let word = self.ir.field(word, index);
             self.set(field, word);
         }
         self.go_on();
