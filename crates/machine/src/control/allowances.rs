@@ -50,6 +50,13 @@ impl Allowances {
         self.planned = steps.max(self.planned + self.planned / 8);
     }
 
+    /// The same, but what they have had before does not count.
+    pub fn narrow(&mut self, steps: u64) {
+        self.bands.iter_mut().filter(|band| band.cuts > 0).for_each(|band| band.allowance = 0);
+        self.planned = 0;
+        self.widen(steps);
+    }
+
     pub fn start_round(&mut self, bounds: Spent, now: u64) {
         // A round that was given up may have gone deeper than this one will.
         self.bands.truncate(self.bands.partition_point(|band| band.deepest < bounds.depth) + 1);

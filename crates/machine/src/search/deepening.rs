@@ -14,6 +14,8 @@
 //!     4     600   the stride is 1 again, so answers are reported as they come
 //! ```
 
+use std::ops::Range;
+
 use acrwl_program::Answer;
 
 use crate::control::{Cutoffs, SLICE, Signal, Spent};
@@ -26,6 +28,10 @@ const TOO_DEAR: u64 = 16;
 const CHEAP_ROUND: u64 = 16 * SLICE as u64;
 /// A round is also given up rather than hold back more answers than this.
 const MOST_HELD: usize = 1 << 14;
+
+/// For these steps of its own, an impatient search waits for long stretches as a patient one does. They
+/// begin after the head start, so a small problem never waits.
+pub const STEPS_OF_WAITING: Range<u64> = 160 * SLICE as u64..1 << 24;
 
 /// How long it widens the other bounds before it looks deeper, which keeps the answers in order.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,13 +70,6 @@ pub struct Deepening {
 struct Round {
     bounds: Spent,
     first_step: u64,
-}
-
-impl Patience {
-    /// Those of a round after which it goes deeper, whatever else was cut off.
-    fn steps(self) -> u64 {
-        SLICE as u64 * if self == Self::Long { 2048 } else { 16 }
-    }
 }
 
 impl Deepening {
@@ -211,16 +210,30 @@ impl Deepening {
         }
         // If nothing else grows, the long stretches must make the next round dearer. Deeper rounds
         // will cost as much, so one that waits to go deeper gets just enough.
-        let enough = if self.finished.2.depth { self.patience.steps() / 8 * 9 } else { u64::MAX };
+        let enough = if self.finished.2.depth { self.longest_wait() / 8 * 9 } else { u64::MAX };
         let dearer = (3 * self.finished_steps).min(enough);
         let steps = if bounds == round.bounds { dearer } else { self.finished_steps };
-        self.machine.control.budget.allowances.widen(steps);
+        let has_waited_in_vain = self.patience == Patience::Short
+            && bounds != round.bounds
+            && (round.first_step..self.machine.steps()).contains(&STEPS_OF_WAITING.end);
+        let allowances = &mut self.machine.control.budget.allowances;
+        if has_waited_in_vain {
+            allowances.narrow(cost + CHEAP_ROUND)
+        } else {
+            allowances.widen(steps)
+        }
         self.start_round(bounds);
+    }
+
+    /// The steps of a round after which it goes deeper, whatever else was cut off.
+    fn longest_wait(&self) -> u64 {
+        let is_waiting = self.finished.2.steps && STEPS_OF_WAITING.contains(&self.machine.steps());
+        SLICE as u64 * if self.patience == Patience::Long || is_waiting { 2048 } else { 16 }
     }
 
     fn goes_deeper(&self) -> bool {
         let cutoffs = self.finished.2;
-        let has_waited = self.finished_steps > self.patience.steps();
+        let has_waited = self.finished_steps > self.longest_wait();
         cutoffs.depth && (has_waited || !(cutoffs.picks || cutoffs.steps))
     }
 

@@ -6,22 +6,25 @@
 //! | Come back to where the turn started, and gone no deeper than before | A seventeenth |
 //! | Not come back, or a branch ahead that deepening has begun and found long | A third |
 //! | Lately gone far deeper than before, or a little deeper time and again | Nearly half |
+//! | Done that, with such a branch ahead | Four fifths, while it waits for that branch |
 //! | Piled up choices with no end in sight | All, until its own steps have paid for that memory |
 
 use acrwl_compile::Instruction;
 
 use super::Deepening;
-use crate::control::Choice;
+use super::deepening::STEPS_OF_WAITING;
+use crate::control::{Choice, SLICE};
 use crate::image::Image;
 use crate::machine::Machine;
 use crate::word::Moment;
 
-/// In time slices, like the four after it: what the deepening search gets at the start.
-const HEAD_START: u32 = 160;
+/// In time slices, like the five after it: what the deepening search gets at the start.
+const HEAD_START: u32 = (STEPS_OF_WAITING.start / SLICE as u64) as u32;
 const TURN: u32 = 32;
 const SHARE: u32 = 2;
 const SHARE_WHEN_STUCK: u32 = 16;
 const SHARE_WHEN_SINKING: u32 = 28;
+const SHARE_WHEN_WAITING: u32 = 128;
 /// A search that ends seldom goes deeper, or has more open choices.
 const USUAL_DEPTH: u32 = 128;
 const USUAL_HEIGHT: usize = 4096;
@@ -35,8 +38,6 @@ const STEPS_PER_BYTE: u64 = 2;
 /// A choice takes about as long as so many steps. Shares are of the time, so they count both.
 const STEPS_PER_CHOICE: u64 = 16;
 const SAMPLED_CHOICES: usize = 32;
-/// After so many steps of deepening, a long branch earns it no larger share.
-const STEPS_FOR_LONG_BRANCHES: u64 = 1 << 24;
 
 #[derive(Default)]
 pub(super) struct Turns {
@@ -116,7 +117,7 @@ impl Turns {
 
     fn share(&self, image: &Image, choices: &[Choice], deepening: Option<&Deepening>) -> u32 {
         let has_long_branch = deepening.is_some_and(|own| {
-            own.has_cut_off_a_stretch() && own.machine.steps() < STEPS_FOR_LONG_BRANCHES
+            own.has_cut_off_a_stretch() && own.machine.steps() < STEPS_OF_WAITING.end
         });
         let Some((height, start)) = self.start else { return 0 };
         let has_waited =
@@ -126,7 +127,7 @@ impl Turns {
         if !has_waited(1) {
             0
         } else if (is_creeping || self.number < 4 * self.record.0) && !is_bounded(image, choices) {
-            SHARE_WHEN_SINKING
+            if has_long_branch { SHARE_WHEN_WAITING } else { SHARE_WHEN_SINKING }
         } else if has_waited(height.saturating_sub(1).max(1))
             || (has_long_branch && !is_bounded(image, choices))
         {
