@@ -76,7 +76,7 @@ impl Propagator {
     ) -> Outcome<Status> {
         *work += 8;
         match self {
-            Self::Linear(constraint) => return linear::propagate(constraint, domains, state),
+            Self::Linear(_) => unreachable!("`run` has the quick way for it"),
             Self::Diagram(diagram, result) => {
                 return diagram.propagate(*result, domains, state, work);
             }
