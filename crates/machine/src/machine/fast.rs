@@ -70,6 +70,12 @@ impl Executable {
         Some(&self.lines[entry.line_index()..next.map_or(self.lines.len(), |own| own.line_index())])
     }
 
+    /// The first line of the procedure that has this one.
+    #[cfg(native)]
+    fn entry_before(&self, pc: Pc) -> Option<Pc> {
+        self.entries[..self.entries.partition_point(|&entry| entry <= pc)].last().copied()
+    }
+
     pub fn image(&self) -> &Arc<Image> {
         &self.image
     }

@@ -1,7 +1,7 @@
 //! Where a return or the evaluation of a suspension is likely to lead. Native code tests for those
 //! few first, since a test and a jump are quicker than a jump through a table.
 //!
-//! A sample is a procedure that begins, with the link of its frame. So it tells where the procedure
+//! A sample is a procedure that is running, with the link of its frame. So it tells where the procedure
 //! returns to, and if the link restarts a line, what that line evaluates.
 
 use std::cmp::Reverse;

@@ -1,4 +1,4 @@
-//! Chooses what to compile. Most time slices end where a procedure begins, and those are the samples.
+//! Chooses what to compile. The ends of the time slices are the samples.
 //!
 //! Compiling waits until the threaded loop has spent longer on some procedures than compiling would
 //! take, so a short goal never pays for it, and no goal pays much.
@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use acrwl_compile::{Instruction, Shape};
 use rustc_hash::FxHashMap;
 
-use super::region::{Contents, Coverage};
+use super::region::{Contents, Coverage, Region};
 use crate::control::{Control, Link};
 use crate::machine::Executable;
 use crate::store::Age;
@@ -43,10 +43,14 @@ impl Heat {
     pub fn sample(&mut self, executable: &Executable, control: &Control) -> Option<Contents> {
         let (Contents { procedures: compiled, coverage }, frames) =
             (&self.compiled, &control.frames);
-        let (pc, has_choice) = (frames.pc, control.choices.len() > 1);
-        let is_covered = compiled.contains(&pc) && (*coverage == Coverage::Search || !has_choice);
-        if is_covered || executable.procedure(pc).is_none() {
+        let (pc, has_choice) = (executable.entry_before(frames.pc)?, control.choices.len() > 1);
+        if compiled.contains(&pc) && (*coverage == Coverage::Search || !has_choice) {
             return None;
+        }
+        if let Some(ready) =
+            Region::latest(executable).filter(|own| *own.contents() != self.compiled)
+        {
+            return Some(ready.contents().clone());
         }
         *self.samples.entry((pc, frames.header(frames.current).0.aged(Age::Young))).or_default() +=
             1;

@@ -102,8 +102,12 @@ impl Exit {
 }
 
 impl Region {
-    /// The one that another machine of the search has compiled, if that will do. Nothing where
-    /// memory cannot be made executable.
+    /// Of all the machines of a search.
+    pub(super) fn latest(executable: &Executable) -> Option<Arc<Self>> {
+        executable.latest_region.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    /// That one, if it will do. Nothing where memory cannot be made executable.
     pub(super) fn covering(
         executable: &Executable,
         wanted: Contents,
