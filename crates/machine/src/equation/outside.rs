@@ -86,19 +86,17 @@ pub(super) fn before_binding(
 #[cold]
 pub(super) fn before_watching(
     context: &mut Context,
-    (left, right): (Word, Word),
+    pair: (Word, Word),
     variables: &mut SmallVec<[Word; 4]>,
 ) -> Outcome {
-    let crossed = variables.iter().map(|&each| context.capsules().outermost(context.store, each));
-    let (least, most) = (crossed.clone().min(), crossed.max());
-    context.require_no_probe_within(least.unwrap_or(0))?;
-    if let Some(search) = most.and_then(|most| context.capsules().first_search(most)) {
-        let (left, right) = if left.is_cell() { (left, right) } else { (right, left) };
-        require_known_apart(context, search, left, right)?;
+    if is_apart_beyond_search(context, pair, variables)? {
         variables.clear();
         return Ok(());
     }
-    context.doubt_attempts(least.unwrap_or(0));
+    let crossed = variables.iter().map(|&each| context.capsules().outermost(context.store, each));
+    let least = crossed.min().unwrap_or(0);
+    context.require_no_probe_within(least)?;
+    context.doubt_attempts(least);
     variables.retain(|&mut variable| !is_outside_search(context, variable));
     Ok(())
 }
@@ -110,14 +108,25 @@ pub fn is_outside_search(context: &Context, variable: Word) -> bool {
 /// Whether a pair that only outside variables can make equal is known to be apart. If that is not
 /// known yet, the search begins again for each case.
 pub fn is_apart_outside(context: &mut Context, (left, right): (Word, Word)) -> Outcome<bool> {
-    let sides = [left, right].map(|side| context.store.deref(side));
-    let variables = sides.into_iter().filter(|side| side.is_cell());
-    let crossed = variables.map(|variable| context.capsules().outermost(context.store, variable));
+    let (left, right) = (context.store.deref(left), context.store.deref(right));
+    let variables: SmallVec<[Word; 2]> =
+        [left, right].into_iter().filter(|side| side.is_cell()).collect();
+    Ok(left != right && is_apart_beyond_search(context, (left, right), &variables)?)
+}
+
+/// The same for a pair that these variables can make equal. False unless all are outside a search.
+fn is_apart_beyond_search(
+    context: &mut Context,
+    (left, right): (Word, Word),
+    variables: &[Word],
+) -> Outcome<bool> {
+    let crossed = variables.iter().map(|&each| context.capsules().outermost(context.store, each));
     let (least, most) = (crossed.clone().min(), crossed.max());
-    let search = most.and_then(|most| context.capsules().first_search(most));
-    let Some(search) = search.filter(|_| sides[0] != sides[1]) else { return Ok(false) };
+    let Some(search) = most.and_then(|most| context.capsules().first_search(most)) else {
+        return Ok(false);
+    };
     context.require_no_probe_within(least.unwrap_or(0))?;
-    let [left, right] = if sides[0].is_cell() { sides } else { [sides[1], sides[0]] };
+    let (left, right) = if left.is_cell() { (left, right) } else { (right, left) };
     require_known_apart(context, search, left, right).map(|()| true)
 }
 

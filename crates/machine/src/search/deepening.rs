@@ -55,10 +55,7 @@ pub struct Deepening {
     patience: Patience,
     /// Nothing before the first choice.
     round: Option<Round>,
-    /// The last round that was finished, with its cost and its cutoffs.
-    finished: (Spent, u64, Cutoffs),
-    /// The steps of that round, with those of its long stretches, which the cost leaves out.
-    finished_steps: u64,
+    finished: Finished,
     stride: u32,
     /// This round's answers, with their depths.
     held: Vec<(u32, Answer)>,
@@ -72,15 +69,23 @@ struct Round {
     first_step: u64,
 }
 
+/// The last round that has run to its end.
+#[derive(Clone, Copy, Default)]
+struct Finished {
+    bounds: Spent,
+    cutoffs: Cutoffs,
+    steps: u64,
+    /// Those steps, without the long stretches.
+    cost: u64,
+}
+
 impl Deepening {
     pub fn new(machine: Machine, patience: Patience) -> Self {
-        let finished = (Spent::default(), 0, Cutoffs::default());
         Self {
             machine,
             patience,
             round: None,
-            finished,
-            finished_steps: 0,
+            finished: Finished::default(),
             stride: 1,
             held: Vec::new(),
             due: Vec::new(),
@@ -100,7 +105,7 @@ impl Deepening {
                 (Signal::Firing(_) | Signal::Trace(_), None)
                     if self.patience == Patience::Short => {}
                 (Signal::Answer(answer), Some(_))
-                    if self.machine.control.budget.spent.depth > self.finished.0.depth + 1 =>
+                    if self.machine.control.budget.spent.depth > self.finished.bounds.depth + 1 =>
                 {
                     self.held.push((self.machine.control.budget.spent.depth, answer));
                 }
@@ -108,7 +113,7 @@ impl Deepening {
                     match self.spare_picks(round) {
                         0 => self.stride = (self.stride / 4).max(1),
                         _ if self.stride > 1 => self.stride = 1,
-                        spare => self.finished.0.picks -= spare,
+                        spare => self.finished.bounds.picks -= spare,
                     }
                     self.held.clear();
                     self.start_round(self.next_bounds());
@@ -152,7 +157,7 @@ impl Deepening {
 
     /// Whether it has had to leave a long stretch without a choice, or a long part of a comparison.
     pub fn has_cut_off_a_stretch(&self) -> bool {
-        self.finished.2.steps || self.machine.control.budget.unfinished_steps > 0
+        self.finished.cutoffs.steps || self.machine.control.budget.unfinished_steps > 0
     }
 
     fn start_round(&mut self, bounds: Spent) {
@@ -168,77 +173,88 @@ impl Deepening {
     fn is_too_dear(&self, round: Round) -> bool {
         let cost = self.cost(round);
         (self.stride > 1 || self.spare_picks(round) > 0)
-            && (cost > (TOO_DEAR * self.finished.1).max(self.finished_steps) + CHEAP_ROUND
+            && (cost > (TOO_DEAR * self.finished.cost).max(self.finished.steps) + CHEAP_ROUND
                 || self.held.len() > MOST_HELD)
     }
 
     /// A shallow round may widen the picks far more than a deeper one can afford. A patient search
     /// keeps them, for the sake of the order of its answers.
     fn spare_picks(&self, round: Round) -> u32 {
-        let bounds = self.finished.0;
+        let bounds = self.finished.bounds;
         let may_narrow = self.patience == Patience::Short && round.bounds.depth > bounds.depth;
         let least = FIRST_BOUNDS.picks.saturating_add(bounds.depth);
         if may_narrow { bounds.picks.saturating_sub(least) } else { 0 }
     }
 
     fn finish_round(&mut self, round: Round) {
-        let (cost, (earlier, earlier_cost, _)) = (self.cost(round), self.finished);
-        // Where loops take nearly all the steps, a round costs the same however deep it goes.
-        let is_mostly_loops =
-            self.machine.steps() - round.first_step > TOO_DEAR * (cost + CHEAP_ROUND);
-        let (first_stride, growth) = if is_mostly_loops { (16, 16) } else { (1, 2) };
-        if cost < 2 * earlier_cost + CHEAP_ROUND / 256 {
-            self.stride = self.stride.saturating_mul(growth).min(1 << 28);
-        } else if cost > TOO_DEAR / 2 * earlier_cost && !is_mostly_loops {
-            self.stride = (self.stride / 2).max(1);
-        }
-        self.finished = (round.bounds, cost, self.machine.control.budget.cutoffs);
-        self.finished_steps = self.machine.steps() - round.first_step;
-        if round.bounds.depth == earlier.depth && self.goes_deeper() {
-            self.stride = first_stride;
-        }
+        let (steps, cutoffs) =
+            (self.machine.steps() - round.first_step, self.machine.control.budget.cutoffs);
+        let (cost, earlier) = (self.cost(round), self.finished);
+        self.finished = Finished { bounds: round.bounds, cutoffs, steps, cost };
+        self.stride = self.next_stride(earlier);
         let mut bounds = self.next_bounds();
         // Where picks have made the round dear, depth is tried alone for as long as it comes cheap.
         let is_depth_cheap =
-            round.bounds.depth == earlier.depth || cost < earlier_cost + earlier_cost / 4;
-        if self.patience == Patience::Long
-            && self.finished.2.picks
-            && self.goes_deeper()
-            && is_depth_cheap
+            round.bounds.depth == earlier.bounds.depth || cost < earlier.cost + earlier.cost / 4;
+        if self.patience == Patience::Long && cutoffs.picks && self.goes_deeper() && is_depth_cheap
         {
             bounds.picks = round.bounds.picks;
         }
-        // If nothing else grows, the long stretches must make the next round dearer. Deeper rounds
-        // will cost as much, so one that waits to go deeper gets just enough.
-        let enough = if self.finished.2.depth { self.longest_wait() / 8 * 9 } else { u64::MAX };
-        let dearer = (3 * self.finished_steps).min(enough);
-        let steps = if bounds == round.bounds { dearer } else { self.finished_steps };
-        let has_waited_in_vain = self.patience == Patience::Short
-            && bounds != round.bounds
-            && (round.first_step..self.machine.steps()).contains(&STEPS_OF_WAITING.end);
-        let allowances = &mut self.machine.control.budget.allowances;
-        if has_waited_in_vain {
-            allowances.narrow(cost + CHEAP_ROUND)
-        } else {
-            allowances.widen(steps)
-        }
+        self.allow_for_stretches(round, bounds);
         self.start_round(bounds);
+    }
+
+    /// `earlier` is the round before the one that has just finished.
+    fn next_stride(&self, earlier: Finished) -> u32 {
+        let Finished { bounds, steps, cost, .. } = self.finished;
+        // Where loops take nearly all the steps, a round costs the same however deep it goes.
+        let is_mostly_loops = steps > TOO_DEAR * (cost + CHEAP_ROUND);
+        let (first_stride, growth) = if is_mostly_loops { (16, 16) } else { (1, 2) };
+        if bounds.depth == earlier.bounds.depth && self.goes_deeper() {
+            first_stride
+        } else if cost < 2 * earlier.cost + CHEAP_ROUND / 256 {
+            self.stride.saturating_mul(growth).min(1 << 28)
+        } else if cost > TOO_DEAR / 2 * earlier.cost && !is_mostly_loops {
+            (self.stride / 2).max(1)
+        } else {
+            self.stride
+        }
+    }
+
+    /// Shares out steps for the long stretches of the round that comes after this one.
+    fn allow_for_stretches(&mut self, round: Round, next: Spent) {
+        let Finished { cutoffs, steps, cost, .. } = self.finished;
+        let enough = if cutoffs.depth { self.longest_wait() / 8 * 9 } else { u64::MAX };
+        let has_waited_in_vain = self.patience == Patience::Short
+            && (round.first_step..round.first_step + steps).contains(&STEPS_OF_WAITING.end);
+        let allowances = &mut self.machine.control.budget.allowances;
+        if next == round.bounds {
+            // Nothing else grows, so they must make the round dearer. Deeper rounds will cost as
+            // much, so one that waits to go deeper gets just enough.
+            allowances.widen((3 * steps).min(enough));
+        } else if has_waited_in_vain {
+            allowances.narrow(cost + CHEAP_ROUND);
+        } else {
+            allowances.widen(steps);
+        }
     }
 
     /// The steps of a round after which it goes deeper, whatever else was cut off.
     fn longest_wait(&self) -> u64 {
-        let is_waiting = self.finished.2.steps && STEPS_OF_WAITING.contains(&self.machine.steps());
+        let is_waiting =
+            self.finished.cutoffs.steps && STEPS_OF_WAITING.contains(&self.machine.steps());
         SLICE as u64 * if self.patience == Patience::Long || is_waiting { 2048 } else { 16 }
     }
 
     fn goes_deeper(&self) -> bool {
-        let cutoffs = self.finished.2;
-        let has_waited = self.finished_steps > self.longest_wait();
+        let cutoffs = self.finished.cutoffs;
+        let has_waited = self.finished.steps > self.longest_wait();
         cutoffs.depth && (has_waited || !(cutoffs.picks || cutoffs.steps))
     }
 
     fn next_bounds(&self) -> Spent {
-        let ((mut bounds, _, cutoffs), goes_deeper) = (self.finished, self.goes_deeper());
+        let (Finished { mut bounds, cutoffs, .. }, goes_deeper) =
+            (self.finished, self.goes_deeper());
         let add = |bound: u32, more: u32| bound.saturating_add(more).min(u32::MAX - 1);
         if goes_deeper {
             bounds.depth = add(bounds.depth, self.stride);
@@ -246,7 +262,6 @@ impl Deepening {
         if cutoffs.picks || goes_deeper {
             bounds.picks = add(bounds.picks, self.stride);
         }
-
         bounds
     }
 
