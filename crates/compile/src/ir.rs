@@ -360,6 +360,17 @@ impl Expr {
         size
     }
 
+    /// The most parts that pass the test on any one way through its cases.
+    pub fn most_in_a_row(&self, test: &impl Fn(&Self) -> bool) -> usize {
+        if let Self::Case(case) = self {
+            let most = case.branches().map(|branch| branch.most_in_a_row(test)).max();
+            return case.subject.most_in_a_row(test) + most.unwrap_or(0);
+        }
+        let mut count = usize::from(test(self));
+        self.for_each_child(|child| count += child.most_in_a_row(test));
+        count
+    }
+
     /// The locals that are bound outside, in order of first use.
     pub fn free_locals(&self) -> Vec<Local> {
         let mut seen = FxHashSet::default();

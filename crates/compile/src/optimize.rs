@@ -6,6 +6,7 @@ mod conditions;
 mod constants;
 mod demand;
 mod factor;
+mod fusion;
 mod inline;
 mod probes;
 mod require;
@@ -29,6 +30,7 @@ use crate::{Owner, ProcedureId, Shape};
 
 pub fn optimize(program: &Program, unit: &mut Unit) -> Strictness {
     simplify(unit);
+    fusion::fuse(program, unit);
     let effects = replace_choices(program, unit);
     branches::merge_branches(program, unit, &in_use(unit));
     constants::share_constants(unit, &effects, &groups(unit));

@@ -12,6 +12,7 @@ mod lsp;
 #[cfg(unix)]
 mod manual;
 mod native;
+mod pipelines;
 mod planning;
 mod plans;
 mod problem_codes;

@@ -6,7 +6,7 @@ use std::fmt;
 
 use acrwl::{Options, Program, Search};
 
-use crate::random::Random;
+use crate::random::{Random, setting};
 
 /// Every number is below this.
 const MODULUS: usize = 6;
@@ -121,7 +121,7 @@ fn source(rules: &[(usize, Expr)]) -> String {
 
 #[test]
 fn tables_hold_the_least_fixpoint() {
-    let count = std::env::var("ACRWL_CASES").map_or(60, |count| count.parse().unwrap());
+    let count = setting("ACRWL_CASES", 60);
     let usual = Options::default().max_steps(100_000_000);
     let setups = [
         usual.clone(),

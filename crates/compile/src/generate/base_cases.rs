@@ -88,7 +88,10 @@ fn of_procedure(unit: &mut Unit, id: ProcedureId) -> Option<BaseCases> {
     {
         return None;
     }
-    let is_branching = case.branches().any(|branch| calls_in_a_row(branch, id) > 1);
+    let is_branching = procedure
+        .body
+        .most_in_a_row(&|expr| matches!(*expr, Expr::Call(callee, ..) if callee == id))
+        > 1;
     let parameters = unit.locals.copies(&procedure.parameters);
     let mut body = instantiate(unit, id, Expr::locals(&parameters));
     if let Expr::Case(case) = &mut body {
@@ -105,15 +108,4 @@ fn is_base(expr: &Expr) -> bool {
         is_base &= !matches!(part, Expr::Block(statements, _) if statements.iter().any(|own| matches!(own, Statement::Force(..))));
     });
     is_base
-}
-
-/// The most calls of the procedure that one way through the expression has.
-fn calls_in_a_row(expr: &Expr, id: ProcedureId) -> usize {
-    if let Expr::Case(case) = expr {
-        let most = case.branches().map(|branch| calls_in_a_row(branch, id)).max();
-        return calls_in_a_row(&case.subject, id) + most.unwrap_or(0);
-    }
-    let mut count = usize::from(matches!(expr, Expr::Call(callee, ..) if *callee == id));
-    expr.for_each_child(|child| count += calls_in_a_row(child, id));
-    count
 }

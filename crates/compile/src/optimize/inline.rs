@@ -204,7 +204,7 @@ fn substitute(
 }
 
 /// How often `local` is used, unless one use needs a name rather than an expression.
-fn uses(body: &Expr, local: Local) -> Option<usize> {
+pub(super) fn uses(body: &Expr, local: Local) -> Option<usize> {
     let mut count = Some(0);
     body.walk(&mut |expr| {
         expr.for_each_mention(|&mentioned, mention| {

@@ -81,6 +81,20 @@ pub(super) fn analyse(program: &Program, unit: &mut Unit, groups: &[Group]) -> S
     Strictness { needed, purities: analysis.purities, accumulators, lets: analysis.lets }
 }
 
+/// Those whose arguments and results are always pure.
+pub(super) fn pure_procedures(
+    program: &Program,
+    unit: &mut Unit,
+    groups: &[Group],
+) -> FxHashSet<ProcedureId> {
+    let order: Vec<_> = groups.iter().flat_map(|group| &group.members).copied().collect();
+    let summaries = settle(program, unit, &order, Purity::Impure).summaries;
+    let is_pure = |Summary { arguments, result, .. }: &Summary| {
+        arguments.iter().chain([result]).all(|&own| own == Purity::Pure)
+    };
+    order.into_iter().filter(|&id| is_pure(&summaries[id])).collect()
+}
+
 /// `order` has callees first.
 fn settle<'a>(
     program: &'a Program,

@@ -127,6 +127,12 @@ listings! {
             squares -> set(map(fn(n) -> n * n, range(1, 100)))
             goal (card(squares), card(squares))",
     }
+    fusion at Optimized {
+        a_pipeline_is_one_loop: "
+            goal sum(take(5, filter(fn(x) -> mod(x, 2) == 1, map(fn(x) -> x * x, range(1, 99)))))",
+        a_list_that_choices_share_is_kept: "
+            goal filter(fn(x) -> x > (1 ? 2), map(fn(x) -> x * x, range(1, 9)))",
+    }
     base_cases at Code {
         a_branching_recursion_tries_them_before_each_call: "
             fib(n) -> if n < 2 then n else fib(n - 1) + fib(n - 2)

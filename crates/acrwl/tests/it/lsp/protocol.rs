@@ -127,7 +127,7 @@ fn damaged_programs_meet_no_bug() {
     let typed = [
         "", ".", "(", ")", "{[", "\"", "\n", " where ", "e\u{301}", "𝔸", "List.", ": ", ", ", "\r",
     ];
-    for seed in 0..std::env::var("ACRWL_CASES").map_or(60, |count| count.parse().unwrap()) {
+    for seed in 0..crate::random::setting("ACRWL_CASES", 60) {
         let mut random = Random(seed);
         let path = &paths[random.below(paths.len())];
         let mut text = fs::read_to_string(path).unwrap();
