@@ -6,6 +6,7 @@ use super::{Context, Task, task};
 use crate::control::{Ending, Height, Link, Probe, Purpose, SLICE, Site, Weight, Work};
 use crate::fault::{Halt, Outcome};
 use crate::image::{HEADER, Special};
+use crate::store::Store;
 use crate::word::Word;
 
 /// An accumulator is evaluated after this many rounds of its loop. Where that has worked it takes
@@ -47,6 +48,8 @@ task! {
 task! {
     pub struct SpeculationEnded {
         cell: Word,
+        /// The far end of the chain of suspensions, which is evaluated first.
+        oldest: Word,
         site: SiteId,
     }
 }
@@ -162,10 +165,21 @@ impl Task for Speculate {
         if is_first || !context.store.state(cell).is_suspended() || !control.may_probe() {
             return Ok(());
         }
-        context.begin_probe(Purpose::Search, steps, SpeculationEnded { cell, site })?;
+        let oldest = oldest_of_chain(context.store, cell);
+        context.begin_probe(Purpose::Search, steps, SpeculationEnded { cell, oldest, site })?;
         context.push(Speculated {});
         context.evaluate(cell)
     }
+}
+
+/// Follows the arguments that are suspended calls of the same procedure.
+fn oldest_of_chain(store: &Store, newest: Word) -> Word {
+    let state = store.state(newest);
+    let earlier = |&cell: &Word| {
+        let arguments = store.heap.memory.slice(cell.address() + 1, state.argument_count());
+        arguments.iter().copied().find(|&own| own.is_cell() && store.state(own) == state)
+    };
+    std::iter::successors(Some(newest), earlier).last().unwrap_or(newest)
 }
 
 impl Task for Speculated {
@@ -179,15 +193,18 @@ impl Task for SpeculationEnded {
     fn run(&mut self, context: &mut Context) -> Outcome {
         let probe = context.probe();
         context.abandon_job();
-        let has_value = !context.store.state(self.cell).is_suspended();
-        if !has_value {
+        // A chain that has become shorter only needs more time.
+        let is_done = |cell: Word| !cell.is_cell() || !context.store.state(cell).is_suspended();
+        let has_gained =
+            is_done(self.cell) || (probe.ending == Ending::TimedOut && is_done(self.oldest));
+        if !has_gained {
             context.control.pay_for_probe(probe, false);
         }
         context.record(
             self.site,
             probe.ending,
-            has_value,
-            if has_value { LATER_ROUNDS } else { ROUNDS },
+            has_gained,
+            if has_gained { LATER_ROUNDS } else { ROUNDS },
         );
         Ok(())
     }
