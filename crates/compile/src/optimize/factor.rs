@@ -65,7 +65,8 @@ impl Factoring<'_> {
                 .by_comparison(&mut rows)
                 .or_else(|| self.by_root(&mut rows))
                 .or_else(|| self.by_statement(&mut rows))
-                .or_else(|| self.by_call(&mut rows));
+                .or_else(|| self.by_call(&mut rows))
+                .or_else(|| self.by_later_comparison(&mut rows));
             merged.extend(run.or_else(|| rows.pop_front()));
         }
         Expr::choice(merged)

@@ -127,6 +127,13 @@ listings! {
             squares -> set(map(fn(n) -> n * n, range(1, 100)))
             goal (card(squares), card(squares))",
     }
+    factoring at Optimized {
+        a_guard_behind_a_pattern_tells_rules_apart: "
+            ways(0, _) -> 1
+            ways(n, [coin | coins]) -> ways(n - coin, [coin | coins]) + ways(n, coins) <== n > 0
+            default ways(_, _) -> 0
+            goal ways(9, [2, 1])",
+    }
     fusion at Optimized {
         a_pipeline_is_one_loop: "
             goal sum(take(5, filter(fn(x) -> mod(x, 2) == 1, map(fn(x) -> x * x, range(1, 99)))))",

@@ -67,6 +67,14 @@ impl Accepted {
     }
 }
 
+fn literal(test: Test) -> Option<i64> {
+    match test {
+        Test::Int(value) => Some(value),
+        Test::Char(value) => Some(u32::from(value).into()),
+        Test::Constructor(_) | Test::Root(_) => None,
+    }
+}
+
 impl Factoring<'_> {
     pub(super) fn by_comparison(&mut self, rows: &mut Rows) -> Option<Expr> {
         let own = self.question(&rows[0])?;
@@ -96,17 +104,70 @@ impl Factoring<'_> {
             let local = self.unit.locals.fresh();
             statements.push(Statement::Let(local, std::mem::replace(operand, Expr::Local(local))));
         }
-        let site = rows.iter().take(accepted.len()).find_map(|row| match first(row)? {
-            Statement::Expect(Expr::Compare(_, _, ty, span), ..) => Some((*ty, *span)),
-            _ => None,
-        });
-        let site = site.unwrap_or((TypeId::UNKNOWN, self.unit.procedures[self.unit.goal].span));
+        let site = self.site(rows, accepted.len());
         let run = rows
             .drain(..accepted.len())
             .zip(accepted)
             .map(|(row, accepted)| (self.asking(row, &accepted, &operands, site), accepted))
             .collect();
         Some(Expr::block(statements, self.split(run, &samples)))
+    }
+
+    /// For a row whose question the next ones deny only after other tests, as in `take(0, _)` and
+    /// `take(n, [x | xs]) <== n > 0`. They stay as they are, behind its test.
+    pub(super) fn by_later_comparison(&mut self, rows: &mut Rows) -> Option<Expr> {
+        let own =
+            self.question(&rows[0]).filter(|own| own.other.is_none() && own.subject.is_atom())?;
+        let count = rows.iter().skip(1).take_while(|row| self.denies(&own, row)).count();
+        if count == 0
+            || matches!(own.accepted, Accepted::Among(_))
+            || !self.may_reorder(own.subject)
+        {
+            return None;
+        }
+        let (accepted, operands) = (own.accepted, [own.subject.clone()]);
+        let (site, row) = (self.site(rows, 1), rows.pop_front()?);
+        let mut row = self.asking(row, &accepted, &operands, site);
+        let Statement::Expect(test, ..) = take_first(&mut row) else {
+            unreachable!("the row starts with a test")
+        };
+        let others = self.merge(rows.drain(..count).collect());
+        Some(Case::conditional(self.program.builtins, test, row, others))
+    }
+
+    /// Whether a row is sure to fail where the question holds, and before it drops any choice.
+    fn denies(&self, own: &Question, row: &Expr) -> bool {
+        let is_denial = |statement: &Statement| {
+            self.question_of(statement).and_then(|other| self.in_terms_of(own, other)).is_some_and(
+                |other| {
+                    let samples = [own.accepted.samples(), other.samples()].concat();
+                    !samples.into_iter().any(|sample| own.accepted.has(sample) && other.has(sample))
+                },
+            )
+        };
+        let is_test = |statement: &&Statement| {
+            matches!(
+                statement,
+                Statement::Let(..)
+                    | Statement::Expect(..)
+                    | Statement::Unify(..)
+                    | Statement::Descend
+            )
+        };
+        match row {
+            Expr::Case(case) => case.branches().all(|branch| self.denies(own, branch)),
+            Expr::Block(statements, _) => statements.iter().take_while(is_test).any(is_denial),
+            _ => false,
+        }
+    }
+
+    /// The type and the place of a comparison in so many of the first rows.
+    fn site(&self, rows: &Rows, count: usize) -> (TypeId, Span) {
+        let site = rows.iter().take(count).find_map(|row| match first(row)? {
+            Statement::Expect(Expr::Compare(_, _, ty, span), ..) => Some((*ty, *span)),
+            _ => None,
+        });
+        site.unwrap_or((TypeId::UNKNOWN, self.unit.procedures[self.unit.goal].span))
     }
 
     /// The row, with its question as a test of a comparison of the operands.
@@ -194,11 +255,6 @@ impl Factoring<'_> {
     }
 
     fn question<'r>(&self, row: &'r Expr) -> Option<Question<'r>> {
-        let literal = |test| match test {
-            Test::Int(value) => Some(value),
-            Test::Char(value) => Some(u32::from(value).into()),
-            Test::Constructor(_) | Test::Root(_) => None,
-        };
         if let Expr::Case(case) = row {
             let literals = case
                 .arms
@@ -212,7 +268,11 @@ impl Factoring<'_> {
                 accepted: Accepted::Among(literals),
             });
         }
-        let (comparison, [left, right]) = match first(row)? {
+        self.question_of(first(row)?)
+    }
+
+    fn question_of<'r>(&self, statement: &'r Statement) -> Option<Question<'r>> {
+        let (comparison, [left, right]) = match statement {
             Statement::Expect(Expr::Compare(comparison, pair, ..), test, _) => (
                 if test.truth(self.program.builtins)? { *comparison } else { comparison.negated() },
                 &**pair,
