@@ -144,8 +144,11 @@ impl Lowering<'_> {
             Source::Literal(literal) => self.literal(literal),
             Source::Construct(constructor, arguments) if depth > 0 => {
                 let part = |argument| self.filter_within(scope, argument, depth - 1);
-                let fields = arguments.iter().map(part).collect();
-                self.construct(*constructor, fields)
+                let fields: Vec<_> = arguments.iter().map(part).collect();
+                let fits_all = self.program.siblings(*constructor).len() == 1
+                    && self.theory(*constructor) == Theory::Free
+                    && fields.iter().all(|field| matches!(field, Expr::Build(Shape::Wildcard, _)));
+                if fits_all { wildcard } else { self.construct(*constructor, fields) }
             }
             _ => wildcard,
         }

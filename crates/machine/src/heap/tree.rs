@@ -25,6 +25,9 @@ const CACHED_ELEMENTS: usize = 4096;
 /// Where the entries of a branch start.
 const ENTRIES: usize = 1 + Indexing::SIZE;
 
+/// An index into a tree has 31 bits.
+pub const MOST_ELEMENTS: usize = (1 << 31) - 1;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Tree(Word);
 
@@ -240,17 +243,19 @@ impl Tree {
         if is_found { Ok(index) } else { Err(index) }
     }
 
-    /// Whether it shows at a glance that the next element, which must exist, is another.
+    /// The element after that at `index`, if it shows at a glance that it is no copy of that.
     #[inline(always)]
-    pub fn is_plainly_last_copy(self, heap: &Heap, index: usize) -> bool {
-        self.is_leaf() && {
-            let (own, next) = (heap.field(self.0, 1 + index), heap.field(self.0, 2 + index));
-            let have_other_numbers = || {
-                let (own, next) = (heap.field(own, 0), heap.field(next, 0));
-                own.are_ints(next) && own != next
-            };
-            own != next && (!own.is_pointer() || own.tag() != next.tag() || have_other_numbers())
-        }
+    pub fn plain_successor(self, heap: &Heap, index: usize) -> Option<Word> {
+        let (node, index) = self.bottom(heap, index);
+        let &[own, next, ..] = node.is_leaf().then(|| &heap.items(node.0)[index..])? else {
+            return None;
+        };
+        let have_other_numbers = || {
+            let (own, next) = (heap.field(own, 0), heap.field(next, 0));
+            own.are_ints(next) && own != next
+        };
+        (own != next && (!own.is_pointer() || own.tag() != next.tag() || have_other_numbers()))
+            .then_some(next)
     }
 
     /// The index after the last copy of the element at `index`.

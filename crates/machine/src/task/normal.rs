@@ -95,15 +95,29 @@ impl Task for ResumeWalk {
                     }
                 }
             });
-            let (outcome, latest) = match walked {
+            let (mut outcome, latest) = match walked {
                 Walked::Done(outcome) => (outcome, *latest),
                 Walked::Stopped(stop) => return context.postpone_walk(stop, self.parent),
             };
-            // A search comes back to the same parents once for each of its solutions.
-            let Some(parent) =
-                (self.parent == Parent::NextTask).then(|| context.take_next()).flatten()
-            else {
-                return Ok(());
+            let mut place = self.parent;
+            let parent = loop {
+                let Some(parent) =
+                    (place == Parent::NextTask).then(|| context.take_next::<Self>()).flatten()
+                else {
+                    return Ok(());
+                };
+                // A search comes back to the same parents once for each of its solutions. What it
+                // would note in the inner ones is gone before the next.
+                let is_fleeting = parent.parent == Parent::NextTask
+                    && latest.is_some()
+                    && !context.is_pause_due();
+                match is_fleeting
+                    .then(|| parent.visit.copy_with_last(context.store, outcome))
+                    .flatten()
+                {
+                    Some(copy) => (outcome, place) = (copy, parent.parent),
+                    None => break parent,
+                }
             };
             *self = Self { latest, ..parent };
             context.store.tracking_reads(latest, |store| self.visit.accept(store, outcome));

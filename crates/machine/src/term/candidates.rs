@@ -61,13 +61,17 @@ pub fn later(
 ) -> Option<Range<usize>> {
     let second = range.start + 1;
     if second == range.end {
-        None
-    } else if !tree.is_plainly_last_copy(&store.heap, range.start) {
-        later_like(store, tree, filter, range)
-    } else if filter == Word::WILDCARD {
+        return None;
+    }
+    let Some(next) = tree.plain_successor(&store.heap, range.start) else {
+        return later_like(store, tree, filter, range);
+    };
+    if filter == Word::WILDCARD {
         Some(second..range.end)
     } else if let Some(flat) = FlatFilter::of(store, tree, filter) {
         flat.next(store, second..range.end)
+    } else if may_unify(store, filter, next) {
+        Some(second..range.end)
     } else {
         later_like(store, tree, filter, range)
     }

@@ -71,6 +71,24 @@ impl Visit {
         self.field += 1;
     }
 
+    /// A ground copy of a free node, if this is the outcome for its last field and all are ground.
+    #[inline(always)]
+    pub fn copy_with_last(self, store: &mut Store, outcome: Word) -> Option<Word> {
+        let (Self { node, field: last, .. }, heap) = (self, &mut store.heap);
+        let is_last = heap.theory(node) == Theory::Free && last + 1 == heap.arity(node);
+        if !is_last
+            || !outcome.is_ground()
+            || !heap.fields(node)[..last].iter().all(|own| own.is_ground())
+        {
+            return None;
+        }
+        let copy = heap.allocate(last + 1);
+        (0..last).for_each(|index| heap.memory.set(copy + index, heap.field(node, index)));
+        heap.memory.set(copy + last, outcome);
+        heap.spend(1);
+        Some(node.moved_to(copy).grounded())
+    }
+
     fn is_continued_by(self, store: &Store, child: Word) -> bool {
         match store.heap.theory(self.node) {
             Theory::Free | Theory::Commutative => false,
