@@ -55,6 +55,7 @@ pub enum Fault {
     ComparedFunctions,
     NoCanonicalForm,
     BadCost,
+    TooManyCopies,
     MissingInput,
     /// By `Debug.error`.
     Raised,
@@ -63,7 +64,7 @@ pub enum Fault {
 enum_field!(Fault: DivisionByZero, UnboundNumber, UnboundFunction, UnboundInOrder, UnboundInMap, UnboundText,
     UnboundShown, UnboundOutside, UnboundState, UnboundConstraint, OutsideInValues, InfiniteValues, CircularTable,
     HardConstraints, UndecidedNumbers, UnboundedOutside, UnboundedLabel, UnboundedOptimum, UnboundInConstraint,
-    ComparedFunctions, NoCanonicalForm, BadCost, MissingInput, Raised);
+    ComparedFunctions, NoCanonicalForm, BadCost, TooManyCopies, MissingInput, Raised);
 
 impl Fault {
     /// `named` takes the place of `{}` in the wording.
@@ -96,6 +97,7 @@ impl Fault {
             Self::ComparedFunctions => ProblemCode::ComparedFunctions,
             Self::NoCanonicalForm => ProblemCode::NoCanonicalForm,
             Self::BadCost => ProblemCode::CostOutOfRange,
+            Self::TooManyCopies => ProblemCode::NumberTooLarge,
             Self::MissingInput => ProblemCode::MissingInput,
             Self::Raised => ProblemCode::ProgramError,
         }
@@ -154,6 +156,10 @@ impl Fault {
                 Some("give it one with `--input {}=FILE` or `--let {}=EXPR`"),
             ),
             Self::Raised => ("{}", None),
+            Self::TooManyCopies => (
+                "a multiset holds at most 2,147,483,647 elements, with their copies",
+                Some("keep larger counts in a `Map`"),
+            ),
             Self::UnboundOutside => {
                 ("a variable from outside this inner search is unbound", Some(BIND_FIRST))
             }

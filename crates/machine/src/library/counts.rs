@@ -1,8 +1,8 @@
 //! The primitives of `Mset`, for which many copies of an element cost no more than one.
 
 use super::{elements, find};
-use crate::fault::{Fault, Outcome};
-use crate::heap::{Copies, Words};
+use crate::fault::{Fault, Halt, Outcome};
+use crate::heap::{Copies, MOST_ELEMENTS, Words};
 use crate::task::Context;
 use crate::term::{canonical, collection};
 use crate::word::Word;
@@ -26,12 +26,15 @@ pub(super) fn support(context: &mut Context, multiset: Word) -> Outcome<Word> {
 pub(super) fn of_counts(context: &mut Context, pairs: Word) -> Outcome<Word> {
     let (mut rest, mut ground, mut open) =
         (context.normal(pairs)?, Vec::<Copies>::new(), Words::new());
+    let mut total = 0;
     while rest.is_pointer() {
         let pair = context.store.deref_field(rest, 0);
         let (element, count) = context.store.heap.halves(pair);
-        let count = context.ground(count, Fault::UnboundNumber)?;
-        let count =
-            if count.is_int() { count.as_count() } else { usize::MAX }.min(u32::MAX as usize);
+        let count = if count.is_int() { count.as_count() } else { MOST_ELEMENTS + 1 };
+        total += count;
+        if total > MOST_ELEMENTS {
+            return Err(Halt::Error(Fault::TooManyCopies));
+        }
         match canonical::attempt(context.store, element, canonical::Effort::Patient) {
             element if element.is_ground() => ground.push((element, count)),
             element => {

@@ -9,7 +9,7 @@ use acrwl_axioms::{Link, Theory};
 use smallvec::SmallVec;
 
 use super::canonical::{self, Effort};
-use crate::heap::{Copies, Field, Heap, Tree, Words, join_copies, order};
+use crate::heap::{Copies, Field, Heap, MOST_ELEMENTS, Tree, Words, join_copies, order};
 use crate::store::Store;
 use crate::word::{Symbol, Word};
 
@@ -299,8 +299,7 @@ pub fn tree_of_copies(heap: &mut Heap, mut copies: Vec<Copies>, is_set: bool) ->
     copies.sort_by(|left, right| order::compare(heap, left.0, right.0));
     join_copies(heap, &mut copies);
     copies.iter_mut().filter(|_| is_set).for_each(|each| each.1 = 1);
-    // An index into a tree has 31 bits.
-    if copies.iter().map(|each| each.1).sum::<usize>() >= 1 << 31 {
+    if copies.iter().map(|each| each.1).sum::<usize>() > MOST_ELEMENTS {
         heap.require_room(usize::MAX / 4);
     }
     Tree::counted(heap, &copies)

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
-use super::{Copies, ENTRIES, Indexing, Tree};
+use super::{Copies, ENTRIES, Indexing, MOST_ELEMENTS, Tree};
 use crate::heap::{Fields, Heap, order};
 use crate::word::{Symbol, Tag, Word};
 
@@ -87,6 +87,9 @@ impl Tree {
 
     /// `place` is what [`Self::search`] has given for the element.
     pub fn insert(self, heap: &mut Heap, place: Result<usize, usize>, element: Word) -> Self {
+        if self.len(heap) == MOST_ELEMENTS {
+            heap.require_room(usize::MAX / 4);
+        }
         // The middle of the copies lies in their run, if they have one.
         let index = place.map_or_else(
             |index| index,
