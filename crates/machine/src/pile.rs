@@ -43,14 +43,18 @@ impl<T: Copy> Pile<T> {
     pub fn push(&mut self, item: T) {
         match self.items.get_mut(self.len) {
             Some(place) => *place = item,
-            None => self.grow(item),
+            None => {
+                self.items.push(item);
+                self.grow();
+            }
         }
         self.len += 1;
     }
 
+    /// It takes no item. One passed by its address would cost the threaded loop its tail calls.
     #[cold]
-    fn grow(&mut self, item: T) {
-        self.items.resize(self.len + self.len / 8 + 64, item);
+    fn grow(&mut self) {
+        self.items.resize(self.len + self.len / 8 + 64, self.items[self.len]);
         (self.room, self.start) = (self.items.len(), self.items.as_mut_ptr().expose_provenance());
     }
 
