@@ -76,7 +76,7 @@ pub(crate) fn is_covered(primitive: Primitive) -> bool {
                 | Primitive::Members
                 | Primitive::Member
                 | Primitive::Occurrences
-                | Primitive::Support
+                | Primitive::Counts
                 | Primitive::OfCounts
                 | Primitive::Card
                 | Primitive::Delete
@@ -173,10 +173,16 @@ impl Calculus {
                 let items = self.sorted(goal, &items, primitive == Primitive::Members)?;
                 return Ok(self.chain(builtins.list_cons, &items, builtins.list_nil));
             }
-            Primitive::Support => {
-                let items = self.items(goal, operands[0])?;
-                let items = self.sorted(goal, &items, true)?;
-                return Ok(self.chain(builtins.set_cons, &items, builtins.set_nil));
+            Primitive::Counts => {
+                let (items, mut pairs) = (self.items(goal, operands[0])?, Vec::new());
+                for element in self.sorted(goal, &items, true)? {
+                    let count =
+                        self.result(goal, Primitive::Occurrences, &[element, operands[0]])?;
+                    pairs.push(
+                        self.arena.add(NodeKind::Construct(self.program.pair()), &[element, count]),
+                    );
+                }
+                return Ok(self.chain(builtins.list_cons, &pairs, builtins.list_nil));
             }
             Primitive::Card => {
                 let items = self.items(goal, operands[0])?;

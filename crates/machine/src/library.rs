@@ -43,7 +43,7 @@ impl Task for CallPrimitive {
                 context.store.heap.symbols.boolean(is_member)
             }
             Primitive::Occurrences => counts::occurrences(context, first, second)?,
-            Primitive::Support => counts::support(context, first)?,
+            Primitive::Counts => counts::counts(context, first)?,
             Primitive::OfCounts => counts::of_counts(context, first)?,
             Primitive::Card => {
                 let (set, heap) =

@@ -1,5 +1,5 @@
 use acrwl_axioms::{Mutation, Theories, Theory};
-use acrwl_program::{Constructor, ConstructorId, FunctionId, Notation, Pattern, Program};
+use acrwl_program::{ConstructorId, FunctionId, Pattern, Program};
 use rustc_hash::FxHashMap;
 
 use crate::word::{Pc, Symbol, Tag, Word};
@@ -61,7 +61,6 @@ impl Symbols {
         let builtins = program.builtins;
         let constant = |id| Tag::constant(Self::of(id)).at(0);
         let family = |nil, cons| Family { nil: constant(nil), cons: Self::of(cons) };
-        let is_pair = |own: &Constructor| own.notation == Notation::Tuple && own.fields.len() == 2;
         let mut symbols = Self {
             table: Vec::new(),
             first_closure: Symbol::FIRST_CONSTRUCTOR,
@@ -70,7 +69,7 @@ impl Symbols {
             falsity: constant(builtins.false_value),
             nothing: constant(builtins.nothing),
             just: Self::of(builtins.just),
-            pair: Self::of(program.constructors.position(is_pair).expect("the prelude uses pairs")),
+            pair: Self::of(program.pair()),
             list: family(builtins.list_nil, builtins.list_cons),
             mset: family(builtins.mset_nil, builtins.mset_cons),
             set: family(builtins.set_nil, builtins.set_cons),

@@ -42,8 +42,8 @@ pub enum Primitive {
     Member,
     /// `occurrences(x, mset)`, for ground arguments.
     Occurrences,
-    /// `support(mset)`, for a ground multiset.
-    Support,
+    /// `counts(mset)`, for a ground multiset.
+    Counts,
     /// `ofCounts(pairs)`: a multiset from its elements with their counts, which are positive.
     OfCounts,
     /// `card(set)`, for a ground set.
@@ -107,7 +107,7 @@ impl Primitive {
         ("Plan.anyOnSet", Self::Explore(Quest::Plan(Aim::Any, Facts::Set))),
         ("Plan.shortestOnSet", Self::Explore(Quest::Plan(Aim::Shortest, Facts::Set))),
         ("Plan.cheapestOnSet", Self::Explore(Quest::Plan(Aim::Cheapest, Facts::Set))),
-        ("support", Self::Support),
+        ("counts", Self::Counts),
         ("Mset.ofCounts", Self::OfCounts),
         ("Map.get", Self::MapGet),
         ("Map.put", Self::MapPut),

@@ -137,6 +137,12 @@ pub enum Definition {
 }
 
 impl Program {
+    /// The constructor of tuples with two parts.
+    pub fn pair(&self) -> ConstructorId {
+        let is_pair = |own: &Constructor| own.notation == Notation::Tuple && own.fields.len() == 2;
+        self.constructors.position(is_pair).expect("the prelude uses pairs")
+    }
+
     pub fn arity(&self, constructor: ConstructorId) -> usize {
         self.constructors[constructor].fields.len()
     }

@@ -1,6 +1,6 @@
 //! The primitives of `Mset`, for which many copies of an element cost no more than one.
 
-use super::{elements, find};
+use super::{comparing, elements, find};
 use crate::fault::{Fault, Halt, Outcome};
 use crate::heap::{Copies, MOST_ELEMENTS, Words};
 use crate::task::Context;
@@ -15,12 +15,16 @@ pub(super) fn occurrences(context: &mut Context, element: Word, multiset: Word) 
     Ok(Word::count(copies.unwrap_or(0)))
 }
 
-pub(super) fn support(context: &mut Context, multiset: Word) -> Outcome<Word> {
+pub(super) fn counts(context: &mut Context, multiset: Word) -> Outcome<Word> {
     let (multiset, heap) =
         (context.ground(multiset, Fault::UnboundInOrder)?, &mut context.store.heap);
-    let (copies, set) = (elements(heap, multiset).map(|tree| tree.copies(heap)), heap.symbols.set);
-    let tree = copies.map(|copies| collection::tree_of_copies(heap, copies, true));
-    Ok(collection::with_tree(heap, set.cons, tree, set.nil))
+    let copies = comparing(heap, |heap| {
+        elements(heap, multiset).map_or_else(Vec::new, |tree| tree.copies(heap))
+    })?;
+    let pair =
+        |(element, count)| heap.build(heap.symbols.pair, &[element, Word::count(count)]).grounded();
+    let pairs: Words = copies.into_iter().map(pair).collect();
+    Ok(collection::list(heap, &pairs))
 }
 
 pub(super) fn of_counts(context: &mut Context, pairs: Word) -> Outcome<Word> {
@@ -30,6 +34,7 @@ pub(super) fn of_counts(context: &mut Context, pairs: Word) -> Outcome<Word> {
     while rest.is_pointer() {
         let pair = context.store.deref_field(rest, 0);
         let (element, count) = context.store.heap.halves(pair);
+        let count = context.closed(count, Fault::UnboundNumber)?;
         let count = if count.is_int() { count.as_count() } else { MOST_ELEMENTS + 1 };
         total += count;
         if total > MOST_ELEMENTS {
