@@ -327,7 +327,9 @@ impl Generator<'_> {
                 self.wanted.push(*procedure);
                 let end = to.and_then(|to| self.try_base_cases(*procedure, &arguments, to));
                 self.emit_at(Instruction::Call { to, procedure: *procedure, arguments }, *span);
-                end.into_iter().for_each(|end| self.assembler.place(end));
+                if let Some(end) = end {
+                    self.assembler.place(end);
+                }
             }
             Expr::Apply(parts, span) => {
                 let mut arguments = self.arguments(parts, &[0], Need::Immediate, &[]);

@@ -354,6 +354,18 @@ impl Expr {
         self.for_each_child(|child| child.walk(visit));
     }
 
+    /// Whether this expression or one inside it passes the test.
+    pub fn has_part(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut is_found = false;
+        self.walk(&mut |part| is_found = is_found || test(part));
+        is_found
+    }
+
+    /// The same for the statements of its blocks.
+    pub fn has_statement(&self, test: impl Fn(&Statement) -> bool) -> bool {
+        self.has_part(|part| matches!(part, Self::Block(all, _) if all.iter().any(&test)))
+    }
+
     pub fn size(&self) -> usize {
         let mut size = 0;
         self.walk(&mut |_| size += 1);
@@ -390,6 +402,10 @@ impl Expr {
     pub fn rename(&mut self, renamed: &FxHashMap<Local, Local>) {
         self.for_each_mention_mut(|local, _| *local = *renamed.get(local).unwrap_or(local));
         self.for_each_child_mut(|child| child.rename(renamed));
+    }
+
+    pub fn is_local(&self, local: Local) -> bool {
+        matches!(*self, Self::Local(own) if own == local)
     }
 
     /// Whether it takes no work and can be copied.

@@ -47,10 +47,11 @@ pub fn optimize(program: &Program, unit: &mut Unit) -> Strictness {
 
 /// Turns choices into tests, callees first. Gives what each procedure may still do.
 fn replace_choices<'a>(program: &'a Program, unit: &mut Unit) -> EffectTable<'a> {
-    let (groups, mut effects, mut has_variables) = (groups(unit), EffectTable::new(program), false);
-    for &id in groups.iter().flat_map(|group| &group.members) {
-        unit.procedures[id].body.walk(&mut |expr| has_variables |= matches!(expr, Expr::Fresh));
-    }
+    let (groups, mut effects) = (groups(unit), EffectTable::new(program));
+    let has_variables = groups
+        .iter()
+        .flat_map(|group| &group.members)
+        .any(|&id| unit.procedures[id].body.has_part(|part| matches!(part, Expr::Fresh)));
     for Group { members, .. } in &groups {
         for &id in members {
             let mut body = std::mem::take(&mut unit.procedures[id].body);

@@ -103,9 +103,5 @@ fn of_procedure(unit: &mut Unit, id: ProcedureId) -> Option<BaseCases> {
 
 /// A speculation would pass over what is only forced.
 fn is_base(expr: &Expr) -> bool {
-    let mut is_base = is_small_and_plain(expr);
-    expr.walk(&mut |part| {
-        is_base &= !matches!(part, Expr::Block(statements, _) if statements.iter().any(|own| matches!(own, Statement::Force(..))));
-    });
-    is_base
+    is_small_and_plain(expr) && !expr.has_statement(|own| matches!(own, Statement::Force(..)))
 }

@@ -84,10 +84,8 @@ struct Sketcher<'s, 'a> {
 impl Recursions {
     /// Nothing for a goal that reaches no logic variable.
     pub fn of(builtins: Builtins, unit: &mut Unit) -> Option<Self> {
-        let mut has_variables = false;
-        unit.procedures.iter().for_each(|own| {
-            own.body.walk(&mut |expr| has_variables |= matches!(expr, Expr::Fresh))
-        });
+        let has_variables =
+            unit.procedures.iter().any(|own| own.body.has_part(|part| matches!(part, Expr::Fresh)));
         let members = has_variables.then(|| recursions(unit))?.into_iter().enumerate();
         let groups: FxHashMap<_, _> =
             members.flat_map(|(group, all)| all.into_iter().map(move |own| (own, group))).collect();
@@ -125,7 +123,7 @@ impl Generator<'_> {
             let ends = ends.unwrap_or(sketcher.wanted(destination));
             sketcher.case(case, ends, Position::First, &mut operands)?;
             let first = sketcher.first?;
-            let is_operand = |end: &&Expr| matches!(end, Expr::Local(own) if first.iter().any(|side| matches!(side, Expr::Local(other) if own == other)));
+            let is_operand = |end: &&Expr| matches!(end, Expr::Local(own) if first.iter().any(|side| side.is_local(*own)));
             let is_plausible = !matches!(ends, Ends::Numbers)
                 || sketcher.is_numeric
                 || sketcher.ends.iter().any(is_operand);

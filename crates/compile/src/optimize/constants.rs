@@ -68,16 +68,10 @@ fn share_in(unit: &mut Unit, effects: &EffectTable, members: &[ProcedureId]) {
 
 /// Whether it is a function without arguments that is worth keeping.
 pub(super) fn is_constant(procedure: &Procedure) -> bool {
-    let mut does_work = false;
-    if procedure.parameters.is_empty()
+    procedure.parameters.is_empty()
         && procedure.role == Role::Whole
         && matches!(procedure.owner, Owner::Function(_))
-    {
-        procedure
-            .body
-            .walk(&mut |expr| does_work |= matches!(expr, Expr::Call(..) | Expr::Routine(..)));
-    }
-    does_work
+        && procedure.body.has_part(|part| matches!(part, Expr::Call(..) | Expr::Routine(..)))
 }
 
 fn sharing(effects: &EffectTable, closed: &Expr) -> Option<Sharing> {

@@ -28,11 +28,8 @@ pub(super) fn fuse(program: &Program, unit: &mut Unit) {
     let loops = recursions.flat_map(|group| &group.members).copied().collect();
     let mut fusion = Fusion { unit, loops, joins: FxHashMap::default(), depth: 0 };
     let mut callers: Vec<_> = groups.iter().flat_map(|group| &group.members).copied().collect();
-    callers.retain(|&id| {
-        let mut has_pair = false;
-        fusion.unit.procedures[id].body.walk(&mut |expr| has_pair |= fusion.pair(expr).is_some());
-        has_pair
-    });
+    callers
+        .retain(|&id| fusion.unit.procedures[id].body.has_part(|part| fusion.pair(part).is_some()));
     if !callers.is_empty() {
         let pure = strictness::pure_procedures(program, fusion.unit, &groups);
         fusion.loops.retain(|id| pure.contains(id));
@@ -107,21 +104,19 @@ impl Fusion<'_> {
     /// procedure which does.
     fn consumes(&self, id: ProcedureId, position: usize) -> bool {
         let Procedure { parameters, body, .. } = &self.unit.procedures[id];
-        let mut is_handed_on = false;
-        body.walk(&mut |expr| {
-            if let Expr::Call(callee, arguments, _) = expr {
-                let own = arguments.iter().position(|own| is_local(own, parameters[position]));
-                is_handed_on |= own.is_some_and(|own| self.starts_with_case(*callee, own));
-            }
-        });
+        let hands_it_on = |part: &Expr| {
+            let Expr::Call(callee, arguments, _) = part else { return false };
+            let own = arguments.iter().position(|own| own.is_local(parameters[position]));
+            own.is_some_and(|own| self.starts_with_case(*callee, own))
+        };
         self.starts_with_case(id, position)
-            || (is_handed_on && uses(body, parameters[position]) == Some(1))
+            || (body.has_part(hands_it_on) && uses(body, parameters[position]) == Some(1))
     }
 
     fn starts_with_case(&self, id: ProcedureId, position: usize) -> bool {
         let Procedure { parameters, body, .. } = &self.unit.procedures[id];
         matches!(body, Expr::Case(case)
-            if is_local(&case.subject, parameters[position])
+            if case.subject.is_local(parameters[position])
                 && case.arms.iter().all(|arm| matches!(arm.test, Test::Constructor(_))))
             && uses(body, parameters[position]) == Some(1)
     }
@@ -214,21 +209,17 @@ impl Fusion<'_> {
     }
 }
 
-fn is_local(expr: &Expr, local: Local) -> bool {
-    matches!(*expr, Expr::Local(own) if own == local)
-}
-
 /// Whether a value can stand wherever the local does, and no work is done twice.
 fn may_take_place(value: &Expr, local: Local, body: &Expr) -> bool {
     let mut binds = false;
     value.walk(&mut |expr| expr.for_each_mention(|_, mention| binds |= mention == Mention::Binds));
     uses(body, local).is_some()
         && !binds
-        && (value.is_atom() || body.most_in_a_row(&|expr| is_local(expr, local)) <= 1)
+        && (value.is_atom() || body.most_in_a_row(&|expr| expr.is_local(local)) <= 1)
 }
 
 fn replace(expr: &mut Expr, local: Local, value: &Expr) {
-    if is_local(expr, local) {
+    if expr.is_local(local) {
         *expr = value.clone();
     } else {
         expr.for_each_child_mut(|child| replace(child, local, value));

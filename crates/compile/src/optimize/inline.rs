@@ -52,9 +52,7 @@ impl Facts {
 }
 
 pub(super) fn has_guard(body: &Expr) -> bool {
-    let mut has_guard = false;
-    body.walk(&mut |expr| has_guard |= matches!(expr, Expr::Guarded(_)));
-    has_guard
+    body.has_part(|part| matches!(part, Expr::Guarded(_)))
 }
 
 impl Inliner<'_> {

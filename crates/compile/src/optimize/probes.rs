@@ -91,13 +91,7 @@ fn has_deep_guard(expr: &Expr) -> bool {
 
 /// Whether it drops choices that were opened outside of it.
 fn has_commit(expr: &Expr) -> bool {
-    let mut has_commit = false;
-    expr.walk(&mut |part| {
-        if let Expr::Block(statements, _) = part {
-            has_commit |= statements.iter().any(|each| {
-                matches!(each, Statement::Commit(_) | Statement::Discharge(_) | Statement::Prune(_))
-            });
-        }
-    });
-    has_commit
+    expr.has_statement(|each| {
+        matches!(each, Statement::Commit(_) | Statement::Discharge(_) | Statement::Prune(_))
+    })
 }

@@ -59,6 +59,6 @@ fn rewrite(expr: &mut Expr, matched: &mut Matched) {
 fn find(matched: &Matched, root: ConstructorId, parts: &[Expr]) -> Option<Expr> {
     let Expr::Local(first) = parts.first()? else { return None };
     let (own_root, fields, node) = matched.get(first)?;
-    let is_same = |(part, field): (&Expr, &Local)| matches!(part, Expr::Local(own) if own == field);
+    let is_same = |(part, field): (&Expr, &Local)| part.is_local(*field);
     (*own_root == root && parts.iter().zip(fields).all(is_same)).then_some(Expr::Local(*node))
 }
