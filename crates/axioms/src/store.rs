@@ -109,7 +109,9 @@ impl Store {
             return id;
         }
         let id = self.intern(RootSymbol::Unknown(number), &[]);
-        self.unknowns.get_mut(number as usize).into_iter().for_each(|own| *own = Some(id));
+        if let Some(place) = self.unknowns.get_mut(number as usize) {
+            *place = Some(id);
+        }
         id
     }
 

@@ -21,7 +21,7 @@ pub use self::list::{Array, List};
 pub use self::record::{Field, Fields};
 pub(crate) use self::record::{enum_field, index_field, record};
 pub use self::revisits::Revisits;
-pub use self::tree::{Copies, MOST_ELEMENTS, Path, Tree, join_copies};
+pub use self::tree::{Copies, INDEX_BITS, MOST_ELEMENTS, Path, Tree, join_copies};
 use crate::alarm::Alarm;
 use crate::memory::Memory;
 use crate::symbols::{Kind, SymbolInfo, Symbols};

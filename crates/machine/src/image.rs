@@ -125,12 +125,12 @@ impl Image {
         store.heap
     }
 
-    /// The inputs are built anew for each, since a copy of their words to start from would be as large.
     #[cfg(native)]
     pub fn commits(&self) -> Commits {
         self.commits
     }
 
+    /// The inputs are built anew for each, since a copy of their words to start from would be as large.
     pub fn new_store(&self) -> Store {
         let mut store = self.store_of_constants();
         for (id, _, input) in &self.inputs {

@@ -17,6 +17,8 @@ pub const OPEN: u64 = 1;
 pub const SYMBOLIC: u64 = 2;
 pub const POINTER: u64 = 4;
 pub const TAG: u64 = OPEN | SYMBOLIC;
+/// From a small integer to its word.
+pub const INT_SHIFT: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -93,7 +95,7 @@ impl Word {
 
     #[inline(always)]
     pub fn count(value: usize) -> Self {
-        Self((value as u64) << 2)
+        Self((value as u64) << INT_SHIFT)
     }
 
     pub fn char(value: char) -> Self {
@@ -165,12 +167,12 @@ impl Word {
 
     #[inline(always)]
     pub fn as_int(self) -> i64 {
-        self.0 as i64 >> 2
+        self.0 as i64 >> INT_SHIFT
     }
 
     #[inline(always)]
     pub fn as_count(self) -> usize {
-        (self.0 >> 2) as usize
+        (self.0 >> INT_SHIFT) as usize
     }
 
     pub fn as_char(self) -> char {

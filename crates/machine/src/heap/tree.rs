@@ -25,8 +25,9 @@ const CACHED_ELEMENTS: usize = 4096;
 /// Where the entries of a branch start.
 const ENTRIES: usize = 1 + Indexing::SIZE;
 
-/// An index into a tree has 31 bits.
-pub const MOST_ELEMENTS: usize = (1 << 31) - 1;
+/// Two indexes into a tree fit into a small integer.
+pub const INDEX_BITS: usize = 31;
+pub const MOST_ELEMENTS: usize = (1 << INDEX_BITS) - 1;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Tree(Word);

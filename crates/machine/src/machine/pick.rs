@@ -8,14 +8,13 @@ use acrwl_compile::{PickMode, PickSlots};
 use super::Interpreter;
 use crate::control::{Control, Weight};
 use crate::fault::{Halt, Outcome};
-use crate::heap::{Heap, Tree};
+use crate::heap::{Heap, INDEX_BITS, MOST_ELEMENTS, Tree};
 use crate::image::slot;
 use crate::store::Store;
 use crate::term::{candidates, collection};
 use crate::theory::Pick;
 use crate::word::{Symbol, Word};
 
-pub(super) const INDEX_BITS: usize = 31;
 const MANY_REJECTED: usize = 32;
 
 pub(super) fn first(
@@ -108,7 +107,7 @@ pub(super) fn again(store: &mut Store, control: &mut Control, slots: PickSlots) 
         frames.set(slot(slots.position), rest);
         return frames.advance();
     }
-    let range = stored.as_count() & ((1 << INDEX_BITS) - 1)..stored.as_count() >> INDEX_BITS;
+    let range = stored.as_count() & MOST_ELEMENTS..stored.as_count() >> INDEX_BITS;
     let tree = Tree::unpack(&store.heap, frames.get(slot(slots.subject))).0;
     match candidates::later(store, tree, frames.get(slot(slots.filter)), range.clone()) {
         Some(later) => {

@@ -56,6 +56,7 @@ impl TrailEntry {
     /// Those of its kind and its fields. The `repr` lays a variant out as C would.
     #[cfg(native)]
     pub const OFFSETS: [usize; 4] = [0, 4, 8, 16];
+
     pub fn address(self) -> usize {
         let (Self::Cell { address, .. } | Self::Field { address, .. }) = self;
         address as usize

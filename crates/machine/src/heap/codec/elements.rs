@@ -26,7 +26,7 @@ const CONSTANT: u64 = 2;
 /// The count of the element before it, if it has several copies. A count of none ends the tree.
 const COUNT: u64 = 3;
 
-/// The first bytes of such states. They stand for symbols that no value has.
+/// The first byte of a state that is a multiset, and of one that is a set. No value has these symbols.
 const MARKS: [u8; 2] = [(Symbol::BRANCH.0 << 1 | 1) as u8, (Symbol::RUN.0 << 1 | 1) as u8];
 
 #[derive(Default)]

@@ -14,6 +14,7 @@
 //! | `emitter` | the walk over a procedure, with its slots in registers |
 //! | `operations`, `values`, `calls`, `search` | each operation, as in the modules of the same names above |
 //! | `hubs` | the code that all procedures share, for jumps whose targets are data |
+//! | `returns` | those of the hubs that lead back to a caller |
 
 mod calls;
 mod emitter;
@@ -24,6 +25,7 @@ mod ir;
 mod operations;
 mod piles;
 mod region;
+mod returns;
 mod search;
 mod sharing;
 mod values;

@@ -73,14 +73,13 @@ impl Guesses {
         ranked.sort_by_key(|&(_, count)| Reverse(count));
         for ((entry, link), _) in ranked {
             add(guesses.returns.entry(entry).or_default(), link, MOST_RETURNS);
-            if link.origin() == link.pc()
-                && guesses.returns[&entry].contains(&link)
-                && !guesses.updates.contains(&link)
-            {
+            if link.origin() != link.pc() {
+                continue;
+            }
+            if guesses.returns[&entry].contains(&link) && !guesses.updates.contains(&link) {
                 add(&mut guesses.updates, link, MOST_RETURNS);
             }
-            if let Some(&state) = guesses.states.get(&entry).filter(|_| link.origin() == link.pc())
-            {
+            if let Some(&state) = guesses.states.get(&entry) {
                 add(guesses.suspensions.entry(link).or_default(), state, MOST_SUSPENSIONS);
             }
         }

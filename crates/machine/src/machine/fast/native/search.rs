@@ -12,12 +12,9 @@ use super::ir::Field;
 use super::piles::Stack;
 use super::region::Exit;
 use crate::control::{Choice, Site, Spent};
+use crate::heap::{INDEX_BITS, MOST_ELEMENTS};
 use crate::image::{HEADER, Slot, slot};
-use crate::machine::pick::INDEX_BITS;
-use crate::word::{Moment, POINTER, Pc, State, Symbol, Tag, Word};
-
-/// From a count to its word.
-const COUNT_SHIFT: u32 = 2;
+use crate::word::{INT_SHIFT, Moment, POINTER, Pc, State, Symbol, Tag, Word};
 
 /// Those of a [`Choice`].
 const ALTERNATIVE: Field = Field(offset_of!(Choice, alternative), I32);
@@ -54,7 +51,7 @@ impl Emitter<'_, '_> {
     /// As a word.
     fn current_height(&mut self) -> Value {
         let count = self.ir.own(Stack::CHOICES.len());
-        self.ir.shifted_up(count, COUNT_SHIFT)
+        self.ir.shifted_up(count, INT_SHIFT)
     }
 
     pub(super) fn height(&mut self, to: Slot) {
@@ -139,10 +136,10 @@ impl Emitter<'_, '_> {
         let (tag, last) = (ir.lower(tree), ir.block());
         let is_leaf = ir.equals(tag, Tag::node(Symbol::LEAF).at(0).0);
         ir.jump_unless(is_leaf, exit);
-        let index = ir.masked(range, Word::count((1 << INDEX_BITS) - 1).0);
+        let index = ir.masked(range, Word::count(MOST_ELEMENTS).0);
         let [start, end] = [
-            ir.shifted_down(index, COUNT_SHIFT),
-            ir.shifted_down(range, COUNT_SHIFT + INDEX_BITS as u32),
+            ir.shifted_down(index, INT_SHIFT),
+            ir.shifted_down(range, INT_SHIFT + INDEX_BITS as u32),
         ];
         let leaf = ir.upper(tree);
         let before = ir.builder.ins().iadd(leaf, start);
@@ -156,7 +153,7 @@ impl Emitter<'_, '_> {
         ir.jump_if(is_pointer, exit);
         ir.go_on_with(simple);
         let (frame, later, known) =
-            (ir.current_frame(), ir.plus(range, 1 << COUNT_SHIFT), self.known);
+            (ir.current_frame(), ir.plus(range, 1 << INT_SHIFT), self.known);
         ir.set(frame, position.into(), later);
         let frozen = ir.own(Field::FROZEN);
         let take = |emitter: &mut Self| {

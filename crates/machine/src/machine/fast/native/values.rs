@@ -9,7 +9,7 @@ use super::emitter::{Detour, Emitter, Slots, bit};
 use super::ir::Field;
 use crate::image::Slot;
 use crate::machine::fast::line::Key;
-use crate::word::{OPEN, POINTER, Pc, SYMBOLIC, State, TAG, Tag, Word};
+use crate::word::{INT_SHIFT, OPEN, POINTER, Pc, SYMBOLIC, State, TAG, Tag, Word};
 
 #[derive(Clone, Copy)]
 pub(super) enum Arithmetic {
@@ -211,7 +211,7 @@ impl Emitter<'_, '_> {
             Arithmetic::Add => self.ir.builder.ins().sadd_overflow(a, b),
             Arithmetic::Subtract => self.ir.builder.ins().ssub_overflow(a, b),
             Arithmetic::Multiply => {
-                let factor = self.ir.builder.ins().sshr_imm_u(b, 2);
+                let factor = self.ir.builder.ins().sshr_imm_u(b, i64::from(INT_SHIFT));
                 self.ir.builder.ins().smul_overflow(a, factor)
             }
             Arithmetic::Divide | Arithmetic::Modulo => {
@@ -237,7 +237,7 @@ impl Emitter<'_, '_> {
         let quotient = builder.ins().udiv(magnitude, divisor);
         let quotient = builder.ins().bxor(quotient, sign);
         if let Arithmetic::Divide = operation {
-            return self.ir.shifted_up(quotient, 2);
+            return self.ir.shifted_up(quotient, INT_SHIFT);
         }
         let multiple = builder.ins().imul(quotient, divisor);
         builder.ins().isub(dividend, multiple)
